@@ -1,0 +1,62 @@
+"""A batch system for computational seismology.
+
+The names listed here are the public interface. Each is imported on first use, so that commands start fast.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from seisbatch.earth.layered import LayeredModel
+    from seisbatch.errors import InputError, SeisbatchError
+    from seisbatch.formats.model96 import read_model96
+    from seisbatch.jobs.api import open_result as open
+    from seisbatch.jobs.api import run
+    from seisbatch.waveforms.library import GreensLibrary
+    from seisbatch.waveforms.mechanisms import PointSource
+    from seisbatch.waveforms.pulses import Pulse
+    from seisbatch.waveforms.survey import Survey
+    from seisbatch.wavenumber.greens import greens_functions, whole_space_functions
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "GreensLibrary",
+    "InputError",
+    "LayeredModel",
+    "PointSource",
+    "Pulse",
+    "SeisbatchError",
+    "Survey",
+    "greens_functions",
+    "open",
+    "read_model96",
+    "run",
+    "whole_space_functions",
+]
+
+_HOMES = {
+    "GreensLibrary": "waveforms.library.GreensLibrary",
+    "InputError": "errors.InputError",
+    "LayeredModel": "earth.layered.LayeredModel",
+    "PointSource": "waveforms.mechanisms.PointSource",
+    "Pulse": "waveforms.pulses.Pulse",
+    "SeisbatchError": "errors.SeisbatchError",
+    "Survey": "waveforms.survey.Survey",
+    "greens_functions": "wavenumber.greens.greens_functions",
+    "open": "jobs.api.open_result",
+    "read_model96": "formats.model96.read_model96",
+    "run": "jobs.api.run",
+    "whole_space_functions": "wavenumber.greens.whole_space_functions",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'seisbatch' has no attribute {name!r}")
+    module, _, attribute = _HOMES[name].rpartition(".")
+    return getattr(import_module(f"seisbatch.{module}"), attribute)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,150 @@
+"""Call compiled kernels, compiling each once for a processor and keeping its machine code on disk.
+
+numba's own cache needs numba imported and warmed up, which takes longer than a small job does, and it
+misses edits to the modules that a kernel calls. This one loads with llvmlite alone. Its key covers the
+sources, the argument types and the processor, so nodes of mixed types can share one folder.
+"""
+
+import ctypes
+import hashlib
+import importlib
+import logging
+import os
+import struct
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seisbatch.arrays import Array
+from seisbatch.files import locked, replacing
+
+ENTRY_POINT = "seisbatch_kernel"
+
+log = logging.getLogger(__name__)
+_kept_alive: list[Any] = []  # Machine code goes with its engine, and a scratch folder with its handle.
+
+
+class Kernel:
+    """A function on `lanes`, named by module so that numba is imported only if it must be compiled.
+
+    It takes C-contiguous arrays, ints, floats and named tuples of these, writes its results into
+    arrays, checks no bounds and releases the interpreter lock. It may use its own package and this one.
+    """
+
+    def __init__(self, module: str, name: str) -> None:
+        self._module, self._name = module, name
+        self._loaded: dict[str, Callable[[bytes], None]] = {}
+
+    def __call__(self, *arguments: Any) -> None:
+        kinds, words = zip(*flatten(arguments), strict=True)
+        signature = " ".join(kinds)
+        if signature not in self._loaded:
+            self._loaded[signature] = _load(self._object_code(signature, arguments))
+        self._loaded[signature](b"".join(words))
+
+    def _object_code(self, signature: str, arguments: tuple[Any, ...]) -> bytes:
+        package = importlib.import_module(self._module.rpartition(".")[0])
+        key = hashlib.sha256(f"{self._module} {signature} {_processor()}".encode())
+        for folder in (Path(__file__).parent, Path(package.__path__[0])):
+            for source in sorted(folder.glob("*.py")):
+                key.update(source.read_bytes())
+        path = cache_folder() / f"{self._name}-{key.hexdigest()[:24]}.o"
+        if code := _read_checked(path):
+            return code
+        # Ranks that find the lock taken wait here, and then find the work done.
+        with locked(path.with_suffix(".lock")):
+            if code := _read_checked(path):
+                return code
+            log.info("compiling %s for this processor, once; it is kept in %s", self._name, path.parent)
+            from seisbatch.compiled.build import build_object
+
+            code = build_object(getattr(importlib.import_module(self._module), self._name), arguments)
+            with replacing(path) as draft:
+                draft.write_bytes(hashlib.sha256(code).digest() + code)
+            return code
+
+
+def flatten(value: Any) -> Iterator[tuple[str, bytes]]:
+    """The type and the 64-bit words of each argument. An array is its address, then its shape."""
+    if isinstance(value, np.ndarray):
+        if not value.flags.c_contiguous:
+            raise TypeError(f"a kernel needs C-contiguous arrays, not strides {value.strides}")
+        words = struct.pack(f"{value.ndim + 1}q", value.ctypes.data, *value.shape)
+        yield f"{value.dtype.char}{value.ndim}", words
+    elif isinstance(value, tuple):
+        for item in value:
+            yield from flatten(item)
+    elif isinstance(value, float):
+        yield "float", struct.pack("d", value)
+    else:
+        yield "int", struct.pack("q", value)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any = np.float64) -> Array:
+    """An array that starts on a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+@cache
+def cache_folder() -> Path:
+    """$SEISBATCH_CACHE, else the user's cache folder, else one that lasts as long as this process."""
+    home = Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser())
+    folder = Path(os.environ.get("SEISBATCH_CACHE") or home / "seisbatch")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        pass
+    else:
+        if os.access(folder, os.W_OK):
+            return folder
+    log.warning("%s cannot be written, so every run compiles anew; set SEISBATCH_CACHE to a folder", folder)
+    scratch = tempfile.TemporaryDirectory(prefix="seisbatch-")
+    _kept_alive.append(scratch)
+    return Path(scratch.name)
+
+
+def target_machine() -> Any:
+    import llvmlite.binding as llvm
+
+    triple, name, features, _ = _processor()
+    target = llvm.Target.from_triple(triple)
+    return target.create_target_machine(cpu=name, features=features, opt=3, codemodel="jitdefault", jit=True)
+
+
+@cache
+def _processor() -> tuple[str, str, str, tuple[int, ...]]:
+    """What to compile for, and LLVM's version. numba's variables for another processor are obeyed."""
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    name = os.environ.get("NUMBA_CPU_NAME")
+    features = os.environ.get("NUMBA_CPU_FEATURES", "" if name else llvm.get_host_cpu_features().flatten())
+    return llvm.get_process_triple(), name or llvm.get_host_cpu_name(), features, llvm.llvm_version_info
+
+
+def _read_checked(path: Path) -> bytes | None:
+    """The cached code, unless it is absent or damaged."""
+    try:
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    checksum, code = stored[:32], stored[32:]
+    return code if hashlib.sha256(code).digest() == checksum else None
+
+
+def _load(code: bytes) -> Callable[[bytes], None]:
+    import llvmlite.binding as llvm
+
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    _kept_alive.append(engine)
+    return ctypes.CFUNCTYPE(None, ctypes.c_char_p)(engine.get_function_address(ENTRY_POINT))

@@ -1,0 +1,1 @@
+"""Earth models and what follows directly from them: attenuation, flattening and travel times."""

@@ -1,0 +1,62 @@
+"""Complex wave speeds of an attenuating solid, for time dependence exp(+iωt)."""
+
+from typing import Literal, get_args
+
+import numpy as np
+
+from seisbatch.arrays import Complexes, Floats
+from seisbatch.earth.layered import LayeredModel
+from seisbatch.errors import InputError
+
+AttenuationLaw = Literal["futterman", "kjartansson", "noncausal"]
+LAWS: tuple[str, ...] = get_args(AttenuationLaw)
+
+# Futterman's logarithm would drive the speed through zero, so dispersion stops below 0.01 Hz, as in CPS.
+_LOWEST_DISPERSIVE = 2 * np.pi * 0.01
+
+
+def speed_factors(model: LayeredModel, omega: Complexes, law: AttenuationLaw) -> tuple[Complexes, Complexes]:
+    """Complex P and S speeds over the tabulated ones, each [frequency, layer], at ω = 2πf − iα."""
+    factors = (
+        _speed_factor(omega[:, None], _inverse_q(model.qp), model.eta_p, model.fref_p_hz, law),
+        _speed_factor(omega[:, None], _inverse_q(model.qs), model.eta_s, model.fref_s_hz, law),
+    )
+    for wave, factor in zip("PS", factors, strict=True):
+        if (unphysical := np.argwhere(~(factor.real > abs(factor.imag)))).size:
+            frequency, layer = unphysical[0]
+            raise InputError(
+                f"{model.name}: Q{wave} of layer {layer + 1} is too low for the {law} law at "
+                f"{omega[frequency].real / (2 * np.pi):.3g} Hz, where no wave is left; raise Q or lower eta"
+            )
+    return factors
+
+
+def _inverse_q(q: Floats) -> Floats:
+    return np.where(q > 1, 1 / np.maximum(q, 1), np.maximum(q, 0))
+
+
+def _speed_factor(
+    omega: Complexes, inverse_q: Floats, eta: Floats, fref_hz: Floats, law: AttenuationLaw
+) -> Complexes:
+    """1 + ln(iω/ωr)/(πQ) after Futterman (1962), or (iω/ωr)^g cos(πg/2) after Kjartansson (1979)."""
+    reference = 2 * np.pi * fref_hz
+    if law == "noncausal":
+        return 1 + 0.5j * inverse_q * (np.maximum(omega.real, _LOWEST_DISPERSIVE) / reference) ** -eta
+    if law == "kjartansson":
+        g = np.arctan(inverse_q) / np.pi
+        return np.cos(0.5 * np.pi * g) * np.exp(g * _dispersion(omega / reference, eta))
+    direction = _LOWEST_DISPERSIVE + 1j * omega.imag
+    frozen = np.where(abs(omega) > _LOWEST_DISPERSIVE, omega, _LOWEST_DISPERSIVE * direction / abs(direction))
+    return 1 + inverse_q / np.pi * _dispersion(frozen / reference, eta)
+
+
+def _dispersion(x: Complexes, eta: Floats) -> Complexes:
+    """ln(ix) for constant Q; else the causal function whose imaginary part is (π/2) x^−eta.
+
+    That is (π/2) [cos(π eta/2) − (ix)^−eta] / sin(π eta/2), whose real part vanishes at x = 1 too.
+    """
+    constant = eta == 0
+    eta = np.where(constant, 1.0, eta)
+    angle, logarithm = 0.5 * np.pi * eta, np.log(1j * x)
+    power_law = -0.5 * np.pi * (np.tan(0.5 * angle) + np.expm1(-eta * logarithm) / np.sin(angle))
+    return np.where(constant, logarithm, power_law)

@@ -1,0 +1,147 @@
+"""A stack of uniform layers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seisbatch.arrays import Floats, Integers, finite_vector, require
+from seisbatch.errors import FieldError
+
+COLUMNS = ("thickness_km", "vp", "vs", "density", "qp", "qs", "eta_p", "eta_s", "fref_p_hz", "fref_s_hz")
+TI_COLUMNS = ("vph", "vsh", "vpf")
+
+# Depths that differ by less than this part of their size are one depth: 0.1 + 0.2 is on an interface at 0.3.
+_DEPTH_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class LayeredModel:
+    """Layers from the top down, with the columns of a model96 file. One number stands for every layer.
+
+    Attributes:
+        thickness_km: Negative for layers above depth 0, which come first. The last layer is a
+            half-space unless a free or rigid bottom is asked for; that then lies at its base.
+        vp, vs: km/s at the reference frequency, and vertical speeds in a TI model. A fluid has vs = 0.
+        density: g/cm³.
+        qp, qs: Q if above 1, 1/Q if between 0 and 1, and no attenuation if 0.
+        eta_p, eta_s: Q(f) = Q (f / fref)^eta.
+        fref_p_hz, fref_s_hz: Reference frequencies of the speeds and of Q.
+        vph, vsh, vpf: √(A/ρ), √(N/ρ) and √(F/ρ) in km/s, for transverse isotropy; else None.
+        spherical: Whether the layers are shells of a sphere of radius 6371 km.
+    """
+
+    thickness_km: Floats
+    vp: Floats
+    vs: Floats
+    density: Floats
+    qp: Floats
+    qs: Floats
+    eta_p: Floats
+    eta_s: Floats
+    fref_p_hz: Floats
+    fref_s_hz: Floats
+    vph: Floats | None
+    vsh: Floats | None
+    vpf: Floats | None
+    spherical: bool
+    name: str
+
+    def __init__(
+        self,
+        thickness_km: ArrayLike,
+        vp: ArrayLike,
+        vs: ArrayLike,
+        density: ArrayLike,
+        *,
+        qp: ArrayLike = 0.0,
+        qs: ArrayLike = 0.0,
+        eta_p: ArrayLike = 0.0,
+        eta_s: ArrayLike = 0.0,
+        fref_p_hz: ArrayLike = 1.0,
+        fref_s_hz: ArrayLike = 1.0,
+        vph: ArrayLike | None = None,
+        vsh: ArrayLike | None = None,
+        vpf: ArrayLike | None = None,
+        spherical: bool = False,
+        name: str = "model",
+    ) -> None:
+        given = (thickness_km, vp, vs, density, qp, qs, eta_p, eta_s, fref_p_hz, fref_s_hz, vph, vsh, vpf)
+        count = len(finite_vector("thickness_km", thickness_km))
+        isotropic = vph is None and vsh is None and vpf is None
+        for field, values in zip(COLUMNS + TI_COLUMNS, given, strict=True):
+            absent = isotropic and field in TI_COLUMNS
+            object.__setattr__(self, field, None if absent else _column(field, values, count))
+        object.__setattr__(self, "spherical", bool(spherical))
+        object.__setattr__(self, "name", name)
+        self._check()
+
+    def _check(self) -> None:
+        h = self.thickness_km
+        below_surface = np.cumsum(h > 0) > 0
+        require(
+            "thickness_km",
+            h,
+            (h >= 0) | ~below_surface,
+            "the thickness {} km is negative below the surface; "
+            "only the top layers may be, to lie above depth 0, so make it positive",
+        )
+        require("vp", self.vp, self.vp > 0, "Vp is {} km/s; it must be above 0")
+        require("vs", self.vs, self.vs >= 0, "Vs is {} km/s; it must be positive, or 0 for a fluid")
+        require("density", self.density, self.density > 0, "the density is {} g/cm³; it must be above 0")
+        limit = self.vp * (np.sqrt(0.75) if self.isotropic else 1.0)
+        if (too_fast := np.flatnonzero(self.vs >= limit)).size:
+            i = int(too_fast[0])
+            raise FieldError(
+                "vs",
+                f"Vs {self.vs[i]:g} km/s is too high for Vp {self.vp[i]:g} km/s: a stable solid needs Vs "
+                f"below {limit[i]:.4g} km/s; check that the two are not swapped",
+                i,
+            )
+        for field in ("eta_p", "eta_s"):
+            eta = getattr(self, field)
+            require(field, eta, abs(eta) < 2, "the exponent of Q(f) is {}; it must lie between -2 and 2")
+        for field in ("fref_p_hz", "fref_s_hz"):
+            fref = getattr(self, field)
+            require(field, fref, fref > 0, "the reference frequency is {} Hz; it must be above 0")
+
+    def __len__(self) -> int:
+        return len(self.thickness_km)
+
+    @property
+    def isotropic(self) -> bool:
+        return self.vph is None
+
+    def first_layer(self) -> "LayeredModel":
+        """The top layer alone, and flat."""
+        columns = {name: getattr(self, name) for name in COLUMNS + TI_COLUMNS}
+        return LayeredModel(**{name: c[:1] for name, c in columns.items() if c is not None}, name=self.name)
+
+    @property
+    def interfaces_km(self) -> Floats:
+        """Depth of the top of each layer, and of the base of the last."""
+        h = self.thickness_km
+        above, below = -np.minimum(h, 0), np.maximum(h, 0)
+        return np.append(0, np.cumsum(below)) - np.append(np.cumsum(above[::-1])[::-1], 0)
+
+
+def snap_to_interfaces(interfaces: Floats, depths: Floats) -> Floats:
+    """`depths`, with those that miss an interface only by rounding moved onto it."""
+    after = np.searchsorted(interfaces, depths).clip(1, len(interfaces) - 1)
+    for nearby in (interfaces[after - 1], interfaces[after]):
+        depths = np.where(abs(depths - nearby) <= _DEPTH_ROUNDING * abs(nearby), nearby, depths)
+    return depths
+
+
+def layer_at(interfaces: Floats, depths: ArrayLike) -> Integers:
+    """The layer of each depth. On an interface it is the one below; beyond the ends, the end one."""
+    return np.searchsorted(interfaces[1:-1], depths, side="right")
+
+
+def _column(field: str, values: ArrayLike | None, count: int) -> Floats:
+    if values is None:
+        raise FieldError(field, "a transversely isotropic model needs all of vph, vsh and vpf")
+    column = finite_vector(field, values)
+    if len(column) not in (1, count):
+        raise FieldError(field, f"{len(column)} values for {count} layers; give one for each")
+    return np.broadcast_to(column, count)

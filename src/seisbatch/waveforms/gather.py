@@ -1,0 +1,122 @@
+"""The traces of one source and one receiver, with what is known about the path."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from seisbatch.arrays import Floats
+from seisbatch.errors import InputError
+from seisbatch.waveforms.mechanisms import PointSource, to_north_east
+
+if TYPE_CHECKING:
+    import obspy
+
+KM_PER_DEGREE = 111.195
+
+
+class Moment(NamedTuple):
+    """A calendar time. Synthetics have no date, and their `second` counts from the origin time."""
+
+    year: int = 0
+    month: int = 0
+    day: int = 0
+    hour: int = 0
+    minute: int = 0
+    second: float = 0.0
+
+    def timestamp(self) -> float:
+        """Seconds after 1970, where an undated time starts."""
+        day = np.datetime64(f"{self.year:04d}-{self.month:02d}-{self.day:02d}") if self.year else np.datetime64(0, "D")
+        return 86400.0 * day.astype(int) + 3600 * self.hour + 60 * self.minute + self.second
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Angles are in degrees: `dip` is −90 for up and 0 for horizontal, and `azimuth` is from north."""
+
+    name: str
+    samples: Floats
+    dt_s: float
+    start: Moment
+    dip: float
+    azimuth: float
+
+
+def oriented_trace(name: str, samples: Floats, dt_s: float, start: Moment, radial_azimuth: float = 0) -> Trace:
+    """A trace that points as the first letter of its name says: Z, N, E, R, T, or P for pressure."""
+    azimuths = {"E": 90.0, "R": radial_azimuth, "T": radial_azimuth + 90.0}
+    return Trace(name, samples, dt_s, start, -90.0 * (name[0] in "ZP"), azimuths.get(name[0], 0.0) % 360)
+
+
+@dataclass(frozen=True)
+class Ray:
+    """The path from a source to a receiver. What is not known is NaN.
+
+    Attributes:
+        arrivals_s: First P, SV and SH, after the origin time.
+        source_medium: A, C, F, L, N in GPa and the density in g/cm³; zeros if not known.
+    """
+
+    distance_km: float
+    source_depth_km: float
+    receiver_depth_km: float
+    arrivals_s: tuple[float, ...] = (np.nan,) * 3
+    source_medium: tuple[float, ...] = (0.0,) * 6
+    azimuth: float = 0.0
+    back_azimuth: float = 180.0
+    source_position: tuple[float, ...] = (np.nan, np.nan)  # latitude, longitude
+    receiver_position: tuple[float, ...] = (np.nan, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Gather:
+    """Green's functions or components at one receiver. `units` is spelt as in file96, such as CM/SEC."""
+
+    ray: Ray
+    traces: tuple[Trace, ...]
+    units: str
+    model_name: str
+    pulse_note: str
+    processing_note: str = "None"
+    station: str = "GRN21"
+    synthetic: bool = True
+    origin: Moment = field(default_factory=Moment)
+    pressure_units: str = "Pa"
+
+    def for_source(self, source: PointSource, azimuth: float, back_azimuth: float, *, rotate: bool) -> "Gather":
+        """From Green's functions to Z, R and T if `rotate`, else Z, N and E; and P in a fluid."""
+        functions = {trace.name: trace.samples for trace in self.traces}
+        if len({(len(trace.samples), trace.dt_s, trace.start) for trace in self.traces}) != 1:
+            raise InputError("the Green's functions of a receiver must share one time window; recompute them")
+        motion = {component: source.combine(functions, azimuth, component) for component in "ZRT"}
+        if not rotate:
+            motion["N"], motion["E"] = to_north_east(motion.pop("R"), motion.pop("T"), back_azimuth)
+        if any(name.startswith("P") for name in functions):
+            # Pressure functions are in units of 1e4 Pa.
+            motion["P"] = 1e4 * source.combine(functions, azimuth, "P")
+        first = self.traces[0]
+        traces = tuple(oriented_trace(*named, first.dt_s, first.start, azimuth) for named in motion.items())
+        return replace(self, ray=replace(self.ray, azimuth=azimuth, back_azimuth=back_azimuth), traces=traces)
+
+    def to_obspy(self, units: str, scale: float = 1.0) -> "obspy.Stream":
+        """The traces times `scale`, which puts them in `units`."""
+        import obspy
+
+        ray = self.ray
+        common = {
+            "station": self.station,
+            "distance": 1000 * ray.distance_km,  # metres, as ObsPy's record sections expect
+            "source_depth_km": ray.source_depth_km,
+            "receiver_depth_km": ray.receiver_depth_km,
+            "azimuth": ray.azimuth,
+            "back_azimuth": ray.back_azimuth,
+            "units": units,
+            "pulse": self.pulse_note,
+        }
+        stream = obspy.Stream()
+        for trace in self.traces:
+            start = obspy.UTCDateTime(trace.start.timestamp())
+            stats = common | {"channel": trace.name, "delta": trace.dt_s, "starttime": start}
+            stream.append(obspy.Trace(scale * trace.samples, stats))
+        return stream

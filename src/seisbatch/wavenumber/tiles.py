@@ -1,0 +1,109 @@
+"""Cut a library into tiles, estimate them, and compute one."""
+
+import math
+
+import numpy as np
+
+from seisbatch.arrays import Array, Floats
+from seisbatch.machine import require_memory
+from seisbatch.waveforms.mechanisms import FUNCTIONS
+from seisbatch.wavenumber.integration import STRETCH, integrate
+from seisbatch.wavenumber.problem import Problem, Tile
+from seisbatch.wavenumber.sampling import Sampling
+from seisbatch.wavenumber.wholespace import whole_space
+
+_MAX_PAIRS = 256
+_MAX_DISTANCES = 256
+_MAX_FREQUENCIES = 16
+_ROWS_WANTED = 64  # pairs of depths × frequencies: enough to make each Bessel table worth its cost
+_TILES_WANTED = 64
+
+# Seconds on one core of today, per wavenumber. They order the tasks and give a rough cost.
+_PER_NODE = 2.0e-8
+_PER_PAIR = 3.0e-8
+_PER_TRACE_SET = 8.0e-10
+_PER_BESSEL = 4.0e-9
+_PER_RESULT = 1.0e-6  # per spectral sample of all 15 functions, not per wavenumber
+
+_PROGRAM_BYTES = 200e6
+
+
+class Tiling:
+    """Tiles of one shape that cover a library. They depend on the problem alone, not on who computes it."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        sources, receivers, distances = problem.survey.shape
+        receiver_step = _even_step(receivers, _MAX_PAIRS // min(sources, 16))
+        source_step = _even_step(sources, _MAX_PAIRS // receiver_step)
+        wanted = min(_ROWS_WANTED // (source_step * receiver_step), len(problem.frequencies) // _TILES_WANTED)
+        # A filter's corners move with frequency, so each then has a grid of its own.
+        frequency_step = 1 if problem.phase_velocities_km_s else min(max(wanted, 1), _MAX_FREQUENCIES)
+        self.shape = (source_step, receiver_step, _even_step(distances, _MAX_DISTANCES), frequency_step)
+        extents = (range(sources), range(receivers), range(distances), problem.frequencies)
+        self._starts = [extent[::step] for extent, step in zip(extents, self.shape, strict=True)]
+
+    def __len__(self) -> int:
+        return math.prod(map(len, self._starts))
+
+    def __getitem__(self, number: int) -> Tile:
+        position = np.unravel_index(number, [len(starts) for starts in self._starts])
+        cuts = zip(self._starts, position, strict=True)
+        return Tile(*(slice(starts[i], min(starts[i] + starts.step, starts.stop)) for starts, i in cuts))
+
+    @property
+    def result_bytes(self) -> float:
+        return 8.0 * math.prod(self.problem.survey.shape) * len(FUNCTIONS) * self.problem.survey.frequency_count
+
+    def estimate(self) -> tuple[Floats, float]:
+        """Rough seconds for each tile, and bytes for a process. Refuses what cannot be computed here."""
+        problem, survey = self.problem, self.problem.survey
+        fewer = "use fewer samples, distances or depths, or split the job"
+        # Headers of every trace, the list of tiles, and one receiver's traces when they are exported.
+        listed = 64.0 * math.prod(survey.shape) + 200.0 * len(self) + 64.0 * len(FUNCTIONS) * survey.npts
+        fixed = _PROGRAM_BYTES + listed + 1500.0 * math.prod(self.shape)
+        require_memory(fixed, "this job", fewer)
+
+        blocks = self._starts[-1]
+        probes = np.unique(np.geomspace(1, len(blocks), 12).round().astype(int)) - 1
+        costs, most_wavenumbers = [], 0.0
+        for first in range(0, len(self), len(blocks)):
+            sizes = self._grid_sizes([self[first + probe] for probe in probes])
+            most_wavenumbers = max(most_wavenumbers, *sizes)
+            costs.append(self._seconds(self[first], np.interp(np.arange(len(blocks)), probes, sizes)))
+        nodes = 2 * len(problem.model) + self.shape[0] + self.shape[1]
+        memory = fixed + most_wavenumbers * (100 + 32 * (nodes + _MAX_PAIRS) / STRETCH)
+        coarser = "check the units of dt and of the speeds, or use a larger dt or a shorter window"
+        require_memory(memory, f"a sum over {most_wavenumbers:.3g} wavenumbers", coarser)
+        return np.concatenate(costs), memory
+
+    def _grid_sizes(self, tiles: list[Tile]) -> list[float]:
+        """For tiles that differ only in frequency."""
+        problem = self.problem
+        if problem.method == "wholespace":
+            return [0.0] * len(tiles)
+        sampling = Sampling.for_tile(problem, tiles[0])
+        return [sampling.size(problem.omega(tile.frequencies)[-1], 1 / problem.stack.vs) for tile in tiles]
+
+    def _seconds(self, tile: Tile, grid_sizes: Floats) -> Floats:
+        sources, receivers, distances, _ = (axis.stop - axis.start for axis in tile)
+        blocks, pairs = self._starts[-1], sources * receivers
+        frequencies = np.diff(blocks, append=blocks.stop)
+        nodes = 2 * len(self.problem.model) + sources + receivers
+        per_frequency = _PER_NODE * nodes + pairs * (_PER_PAIR + _PER_TRACE_SET * distances)
+        per_wavenumber = frequencies * per_frequency + _PER_BESSEL * distances
+        return grid_sizes * per_wavenumber + _PER_RESULT * pairs * distances * frequencies
+
+
+def compute_tile(problem: Problem, tile: Tile) -> Array:
+    """The tile's part of `GreensLibrary.spectra`."""
+    spectra = (whole_space if problem.method == "wholespace" else integrate)(problem, tile)
+    shift = np.exp(1j * problem.omega(tile.frequencies) * problem.survey.start_times_s(*tile[:3])[..., None])
+    level = problem.source_depths[tile.sources, None] == problem.receiver_depths[tile.receivers]
+    shift[level[..., None] & (problem.survey.distances_km[tile.distances] == 0)] = 0
+    return (spectra * shift[..., None, :]).astype(np.complex64, order="C")
+
+
+def _even_step(count: int, most: int) -> int:
+    """The size of the fewest equal groups of at most `most`."""
+    return math.ceil(count / math.ceil(count / most))
