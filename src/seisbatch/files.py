@@ -3,40 +3,91 @@
 import errno
 import fcntl
 import os
-import secrets
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from seisbatch.errors import InputError
 
+STANDARD_OUTPUT = Path("-")
 
-@contextmanager
-def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
-    """A draft path for a file or a new folder, renamed to `path` if the block ends well, else removed."""
+
+def require_folder_of(path: Path) -> None:
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist; create it or choose another")
-    draft = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.draft")
+
+
+def _draft_name(path: Path) -> str:
+    return f".{path.name[:50]}.{os.urandom(4).hex()}.draft"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft path, renamed to `path` if the block ends well, and otherwise removed."""
+    require_folder_of(path)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; give a file name")
+    draft = path.with_name(_draft_name(path))
     try:
         yield draft
-        publish(draft, path, durable=durable)
+        draft.replace(path)
     finally:
-        if draft.is_dir():
-            shutil.rmtree(draft)
         draft.unlink(missing_ok=True)
 
 
-def publish(draft: Path, path: Path, *, durable: bool) -> None:
-    """Rename a finished draft into place. If `durable`, it is on the disk before it has its name."""
-    if durable:
-        with draft.open("rb") as stream:
-            os.fsync(stream.fileno())
+@contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
+    """A stream that replaces `path` once it is whole. A device, a pipe or - is written to directly."""
+    if path == STANDARD_OUTPUT:
+        yield sys.stdout.buffer
+    elif is_stream(path):
+        with path.open("wb") as stream:
+            yield stream
+    else:
+        with replacing(path) as draft, draft.open("wb") as stream:
+            yield stream
+
+
+def is_stream(path: Path) -> bool:
+    named = path == STANDARD_OUTPUT or str(path).startswith(("/dev/fd/", "/dev/stdout"))
+    return named or path.is_char_device() or path.is_fifo()
+
+
+@contextmanager
+def filling(folder: Path, overwrite: bool) -> Iterator[Path]:
+    """A draft folder, whose files move into `folder` if the block ends well. Others there are kept."""
+    require_folder_of(folder)
+    if folder == STANDARD_OUTPUT or (folder.exists() and not folder.is_dir()):
+        raise InputError(f"this format writes many files, and {folder} is not a folder; name one")
+    existed = folder.is_dir()
+    draft = (folder if existed else folder.parent) / _draft_name(folder)
+    draft.mkdir()
+    try:
+        yield draft
+        if not existed:
+            draft.rename(folder)
+            return
+        files = sorted(draft.iterdir())
+        for file in files:
+            refuse_existing(folder / file.name, overwrite)
+        for file in files:
+            file.replace(folder / file.name)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def publish(draft: Path, path: Path) -> None:
+    """Rename a finished draft into place once it is on the disk, so that it survives a power cut."""
+    with draft.open("rb") as stream:
+        os.fsync(stream.fileno())
     draft.replace(path)
 
 
 def refuse_existing(path: Path, overwrite: bool) -> None:
-    if path.exists() and not overwrite:
+    if path.exists() and not overwrite and not is_stream(path):
         raise InputError(f"{path} exists already; choose another name, or replace it with --overwrite")
 
 

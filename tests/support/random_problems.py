@@ -57,10 +57,9 @@ def convergence_errors(seed, tolerance):
     """The error of every velocity and displacement trace against the tightest tolerance."""
     model, survey, settings = random_problem(seed)
     asked, tightest = (greens_functions(model, survey, **settings, tolerance=t) for t in (tolerance, 1e-6))
-    errors = np.array(
+    return np.array(
         [
             trace_errors(*(library.with_pulse(quantity=quantity).traces() for library in (asked, tightest)))
             for quantity in ("velocity", "displacement")
         ]
     )
-    return errors

@@ -59,7 +59,7 @@ class Kernel:
         with locked(path.with_suffix(".lock")):
             if code := _read_checked(path):
                 return code
-            log.info("compiling %s for this processor, once; it is kept in %s", self._name, path.parent)
+            _announce_compiling()
             from seisbatch.compiled.build import build_object
 
             code = build_object(getattr(importlib.import_module(self._module), self._name), arguments)
@@ -128,6 +128,11 @@ def _processor() -> tuple[str, str, str, tuple[int, ...]]:
     name = os.environ.get("NUMBA_CPU_NAME")
     features = os.environ.get("NUMBA_CPU_FEATURES", "" if name else llvm.get_host_cpu_features().flatten())
     return llvm.get_process_triple(), name or llvm.get_host_cpu_name(), features, llvm.llvm_version_info
+
+
+@cache
+def _announce_compiling() -> None:
+    log.info("compiling kernels for this processor; they are kept in %s", cache_folder())
 
 
 def _read_checked(path: Path) -> bytes | None:

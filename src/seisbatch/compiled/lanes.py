@@ -163,7 +163,9 @@ def loader(kind: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         stored = context.get_value_type(kind)
-        return builder.load(_address(context, builder, signature.args[0], *values, stored), align=8, typ=stored)
+        return builder.load(
+            _address(context, builder, signature.args[0], values[0], values[1], stored), align=8, typ=stored
+        )
 
     return intrinsic(lambda _, row, start: (kind(row, types.intp), lower))
 

@@ -39,7 +39,9 @@ def head_waves(interfaces: Floats, speeds: Floats, depth: float, other_depth: fl
             sines = speeds[on_path] / speed
             cosines = np.sqrt(1 - sines**2)
             yield HeadWave(
-                speed, float(legs[on_path] @ (cosines / speeds[on_path])), float(legs[on_path] @ (sines / cosines))
+                speed,
+                float(legs[on_path] @ (cosines / speeds[on_path])),
+                float(legs[on_path] @ (sines / cosines)),
             )
 
 
@@ -49,7 +51,9 @@ def _crossed(interfaces: Floats, depth: float, other_depth: float) -> Floats:
     return np.diff(np.concatenate([[upper], interfaces[1:-1].clip(upper, lower), [lower]]))
 
 
-def _direct(interfaces: Floats, speeds: Floats, depth: float, other_depth: float, distances: Floats) -> Floats:
+def _direct(
+    interfaces: Floats, speeds: Floats, depth: float, other_depth: float, distances: Floats
+) -> Floats:
     if depth == other_depth:
         return distances / speeds[layer_at(interfaces, depth)]
     legs = _crossed(interfaces, depth, other_depth)

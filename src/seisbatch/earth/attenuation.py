@@ -4,7 +4,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from seisbatch.arrays import Complexes, Floats
+from seisbatch.arrays import Array, Complexes, Floats
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import InputError
 
@@ -50,7 +50,7 @@ def _speed_factor(
     return 1 + inverse_q / np.pi * _dispersion(frozen / reference, eta)
 
 
-def _dispersion(x: Complexes, eta: Floats) -> Complexes:
+def _dispersion(x: Array, eta: Floats) -> Complexes:
     """ln(ix) for constant Q; else the causal function whose imaginary part is (π/2) x^−eta.
 
     That is (π/2) [cos(π eta/2) − (ix)^−eta] / sin(π eta/2), whose real part vanishes at x = 1 too.

@@ -1,6 +1,6 @@
 """A stack of uniform layers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -88,7 +88,7 @@ class LayeredModel:
         )
         require("vp", self.vp, self.vp > 0, "Vp is {} km/s; it must be above 0")
         require("vs", self.vs, self.vs >= 0, "Vs is {} km/s; it must be positive, or 0 for a fluid")
-        require("density", self.density, self.density > 0, "the density is {} g/cm³; it must be above 0")
+        require("density", self.density, self.density > 0, "the density is {} g/cm^3; it must be above 0")
         limit = self.vp * (np.sqrt(0.75) if self.isotropic else 1.0)
         if (too_fast := np.flatnonzero(self.vs >= limit)).size:
             i = int(too_fast[0])
@@ -111,6 +111,9 @@ class LayeredModel:
     @property
     def isotropic(self) -> bool:
         return self.vph is None
+
+    def renamed(self, name: str) -> "LayeredModel":
+        return replace(self, name=name)
 
     def first_layer(self) -> "LayeredModel":
         """The top layer alone, and flat."""

@@ -1,6 +1,7 @@
 """The traces of one source and one receiver, with what is known about the path."""
 
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -27,8 +28,8 @@ class Moment(NamedTuple):
 
     def timestamp(self) -> float:
         """Seconds after 1970, where an undated time starts."""
-        day = np.datetime64(f"{self.year:04d}-{self.month:02d}-{self.day:02d}") if self.year else np.datetime64(0, "D")
-        return 86400.0 * day.astype(int) + 3600 * self.hour + 60 * self.minute + self.second
+        midnight = datetime(self.year, self.month, self.day, tzinfo=UTC).timestamp() if self.year else 0.0
+        return midnight + 3600 * self.hour + 60 * self.minute + self.second
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +44,13 @@ class Trace:
     azimuth: float
 
 
-def oriented_trace(name: str, samples: Floats, dt_s: float, start: Moment, radial_azimuth: float = 0) -> Trace:
+def oriented_trace(
+    name: str, samples: Floats, dt_s: float, start: Moment, radial_azimuth: float = 0
+) -> Trace:
     """A trace that points as the first letter of its name says: Z, N, E, R, T, or P for pressure."""
     azimuths = {"E": 90.0, "R": radial_azimuth, "T": radial_azimuth + 90.0}
-    return Trace(name, samples, dt_s, start, -90.0 * (name[0] in "ZP"), azimuths.get(name[0], 0.0) % 360)
+    upward = name[0] in "ZP" and name != "P"  # CPS marks pressure functions, but not pressure, as vertical.
+    return Trace(name, samples, dt_s, start, -90.0 * upward, azimuths.get(name[0], 0.0) % 360)
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,9 @@ class Gather:
     origin: Moment = field(default_factory=Moment)
     pressure_units: str = "Pa"
 
-    def for_source(self, source: PointSource, azimuth: float, back_azimuth: float, *, rotate: bool) -> "Gather":
+    def for_source(
+        self, source: PointSource, azimuth: float, back_azimuth: float, *, rotate: bool
+    ) -> "Gather":
         """From Green's functions to Z, R and T if `rotate`, else Z, N and E; and P in a fluid."""
         functions = {trace.name: trace.samples for trace in self.traces}
         if len({(len(trace.samples), trace.dt_s, trace.start) for trace in self.traces}) != 1:
@@ -93,8 +99,8 @@ class Gather:
         if not rotate:
             motion["N"], motion["E"] = to_north_east(motion.pop("R"), motion.pop("T"), back_azimuth)
         if any(name.startswith("P") for name in functions):
-            # Pressure functions are in units of 1e4 Pa.
-            motion["P"] = 1e4 * source.combine(functions, azimuth, "P")
+            # The functions are tension in units of 1e4 Pa.
+            motion["P"] = -1e4 * source.combine(functions, azimuth, "P")
         first = self.traces[0]
         traces = tuple(oriented_trace(*named, first.dt_s, first.start, azimuth) for named in motion.items())
         return replace(self, ray=replace(self.ray, azimuth=azimuth, back_azimuth=back_azimuth), traces=traces)

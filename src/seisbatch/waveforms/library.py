@@ -88,7 +88,7 @@ class GreensLibrary:
         chosen = self.select(source_depth_km, receiver_depth_km, distance_km)
         samples = np.prod([len(axis) for axis in chosen]) * len(self.functions) * self.survey.npts
         require_memory(16.0 * samples, "this stream", "choose a distance or a depth")
-        gathers = (self._gather(index, self.spectra[index]) for index in product(*chosen, repeat=1))
+        gathers = (self._gather(index, self.spectra[index]) for index in product(*chosen))
         return obspy.Stream([trace for gather in gathers for trace in gather.to_obspy(self.units)])
 
     def seismogram(

@@ -41,7 +41,13 @@ class PointSource:
 
     @classmethod
     def double_couple(
-        cls, strike: float, dip: float, rake: float, *, moment_nm: float | None = None, mw: float | None = None
+        cls,
+        strike: float,
+        dip: float,
+        rake: float,
+        *,
+        moment_nm: float | None = None,
+        mw: float | None = None,
     ) -> "PointSource":
         """Slip on a fault, with angles in degrees as in Aki and Richards (2002, box 4.4)."""
         if moment_nm is None and mw is not None:

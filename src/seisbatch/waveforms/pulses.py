@@ -65,7 +65,7 @@ class Pulse:
             raise FieldError(field, f"the pulse lasts {length:g} s and the traces {window:g} s; shorten it")
         if self.samples is not None:
             return np.pad(self.samples, (0, npts - len(self.samples)))
-        values = _shape_at(self.shape, np.arange(npts) * dt_s, length, dt_s)
+        values = _shape_at(self.shape, dt_s * np.arange(npts, dtype=np.float64), length, dt_s)
         area = values.sum() * dt_s
         if area < 0.1:
             raise FieldError(

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from seisbatch.arrays import Floats, finite_vector, require, require_choice, require_positive
 from seisbatch.errors import FieldError
 
+Boundary = Literal["free", "rigid", "halfspace"]
 ReduceBy = Literal["distance", "depth", "range"]
 
 DEFAULT_DAMPING = 2.5

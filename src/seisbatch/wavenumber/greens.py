@@ -9,8 +9,8 @@ from seisbatch.earth.layered import LayeredModel
 from seisbatch.machine import require_memory
 from seisbatch.waveforms.library import GreensLibrary
 from seisbatch.waveforms.mechanisms import FUNCTIONS
-from seisbatch.waveforms.survey import Survey
-from seisbatch.wavenumber.problem import DEFAULT_TOLERANCE, Boundary, Problem
+from seisbatch.waveforms.survey import Boundary, Survey
+from seisbatch.wavenumber.problem import DEFAULT_TOLERANCE, Problem
 from seisbatch.wavenumber.tiles import Tiling, compute_tile
 
 

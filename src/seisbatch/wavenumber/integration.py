@@ -45,12 +45,17 @@ def integrate(problem: Problem, tile: Tile) -> Complexes:
     scale = sampling.rule.spacing**2 / (2 * np.pi * modulus_unit) * problem.stack.spreading(distances)
     spectra = np.empty(shape, np.complex128)
     for name, values in _named_functions([total[:, i] for total in sums for i in range(total.shape[1])]):
-        function, parts = spectra[:, :, :, FUNCTIONS.index(name)], (scale * values[place]).transpose(3, 0, 1, 4, 2)
+        function, parts = (
+            spectra[:, :, :, FUNCTIONS.index(name)],
+            (scale * values[place]).transpose(3, 0, 1, 4, 2),
+        )
         function.real, function.imag = parts
     return spectra
 
 
-def _transform(stack: layout.Stack, grid: Grid, reach: Reach, distances: Floats, sampling: Sampling) -> list[Floats]:
+def _transform(
+    stack: layout.Stack, grid: Grid, reach: Reach, distances: Floats, sampling: Sampling
+) -> list[Floats]:
     """For each Bessel order, [place, integrand, frequency, real or imaginary, distance], over spacing²."""
     counts, pairs, frequencies = layout.INTEGRANDS_PER_ORDER, reach.place.size, len(stack.media)
     first_rows = pairs * np.cumsum((0, *counts[:-1]))
@@ -71,7 +76,10 @@ def _transform(stack: layout.Stack, grid: Grid, reach: Reach, distances: Floats,
         # Terms of the tail are large and cancel, so it is always summed in double precision.
         in_tail = stretch[part][-1] > 0.1 * sampling.rule.spacing
         precision = np.float32 if sampling.single_precision and not in_tail else np.float64
-        values, tables = np.ndarray(values_shape, precision, memory[0]), np.ndarray(tables_shape, precision, memory[1])
+        values, tables = (
+            np.ndarray(values_shape, precision, memory[0]),
+            np.ndarray(tables_shape, precision, memory[1]),
+        )
         out = layout.Integrands(values, reach.place, first_row, row_step)
         _fill_integrands(k, stack, reach.top[number], reach.bottom[number], active, scratch, out)
         _fill_bessel_tables(k, weights[part], stretch[part], distances, taper_rates, tables)

@@ -59,7 +59,9 @@ def descent(k: Real, waves: Waves, thickness: float) -> Operator:
     """Carries a downgoing wave down by `thickness`. Its mirror image carries an upgoing one up."""
     p, s = decay(thickness * waves.a), decay(thickness * waves.b)
     conversion = k * (_difference(p, s, thickness * waves.a_less_b) * waves.per_det)
-    return make_operator(s + k * conversion, conversion * waves.b, -(conversion * waves.a), p - k * conversion, s)
+    return make_operator(
+        s + k * conversion, conversion * waves.b, -(conversion * waves.a), p - k * conversion, s
+    )
 
 
 @inlined

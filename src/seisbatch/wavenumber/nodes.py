@@ -14,7 +14,9 @@ def chain(problem: Problem, sources: Floats, receivers: Floats, media: Complexes
     interfaces = problem.stack.interfaces
     layers = np.arange(len(interfaces) - 1)
     stations = np.concatenate([sources, receivers])
-    faces = np.concatenate([np.column_stack([layers, interfaces[:-1]]), np.column_stack([layers, interfaces[1:]])])
+    faces = np.concatenate(
+        [np.column_stack([layers, interfaces[:-1]]), np.column_stack([layers, interfaces[1:]])]
+    )
     real_faces = np.ones(len(faces), bool)
     real_faces[0], real_faces[-1] = problem.top != "halfspace", problem.bottom != "halfspace"
     points = np.concatenate([np.column_stack([layer_at(interfaces, stations), stations]), faces[real_faces]])

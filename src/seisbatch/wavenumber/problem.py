@@ -13,9 +13,8 @@ from seisbatch.earth.attenuation import LAWS, AttenuationLaw, speed_factors
 from seisbatch.earth.flattening import FlatStack, flatten
 from seisbatch.earth.layered import LayeredModel, layer_at
 from seisbatch.errors import FieldError, InputError
-from seisbatch.waveforms.survey import Survey
+from seisbatch.waveforms.survey import Boundary, Survey
 
-Boundary = Literal["free", "rigid", "halfspace"]
 Method = Literal["wavenumber", "wholespace"]
 
 DEFAULT_TOLERANCE = 1e-3
@@ -91,9 +90,14 @@ class Problem:
 
     def _check_depths(self) -> None:
         survey, true, flat = self.survey, self.model.interfaces_km, self.stack.interfaces
-        for field, depths in (("source_depths_km", self.source_depths), ("receiver_depths_km", self.receiver_depths)):
+        for field, depths in (
+            ("source_depths_km", self.source_depths),
+            ("receiver_depths_km", self.receiver_depths),
+        ):
             if self.top != "halfspace":
-                problem = f"the depth {{}} km is above the {self.top} top at {true[0]:g} km; depth is positive down"
+                problem = (
+                    f"the depth {{}} km is above the {self.top} top at {true[0]:g} km; depth is positive down"
+                )
                 require(field, getattr(survey, field), depths >= flat[0], problem)
             if self.bottom != "halfspace":
                 problem = (
@@ -102,7 +106,9 @@ class Problem:
                 )
                 require(field, getattr(survey, field), depths <= flat[-1], problem)
         if not survey.distances_km.any() and np.ptp([*self.source_depths, *self.receiver_depths]) == 0:
-            raise FieldError("distances_km", "the receiver is at the source, where the field is infinite; move one")
+            raise FieldError(
+                "distances_km", "the receiver is at the source, where the field is infinite; move one"
+            )
 
     def warn_of_coincidence(self) -> None:
         shared = self.survey.source_depths_km[np.isin(self.source_depths, self.receiver_depths)]
@@ -139,7 +145,7 @@ class Problem:
         """[source, receiver, distance, 3]: the first P, SV and SH at the tabulated speeds."""
         stack, times = self.stack, np.empty((*self.survey.shape, 3))
         for s, r in np.ndindex(times.shape[:2]):
-            path = self.source_depths[s], self.receiver_depths[r], self.survey.distances_km
+            path = float(self.source_depths[s]), float(self.receiver_depths[r]), self.survey.distances_km
             times[s, r, :, 0] = first_arrivals(stack.interfaces, stack.vp, *path)
             times[s, r, :, 1:] = first_arrivals(stack.interfaces, stack.vs, *path)[:, None]
         return times

@@ -12,6 +12,7 @@ from seisbatch.arrays import Floats
 from seisbatch.earth.arrivals import head_waves
 from seisbatch.earth.layered import layer_at
 from seisbatch.errors import InputError
+from seisbatch.waveforms.survey import DEFAULT_DAMPING
 from seisbatch.wavenumber.problem import Problem, Tile
 from seisbatch.wavenumber.quadrature import Grid, Rule
 
@@ -19,8 +20,9 @@ from seisbatch.wavenumber.quadrature import Grid, Rule
 MAX_DAMPING_AT_START = 16.0
 
 _GHOST_STRENGTH = 1.8  # against a true trace, before damping
+_HEAD_WAVE_STRENGTH = 0.2  # against a direct wave
 _END_MARGIN_EFOLDS = 9.0
-_DECAY_MARGIN_EFOLDS = 9.0
+_DECAY_MARGIN_EFOLDS = 12.0
 _SINGLE_PRECISION_ERROR = 1e-4
 WEAK_TRACE = 1e-2
 """Errors count against a trace's own size, or this part of the largest of its kind if that is more."""
@@ -47,18 +49,23 @@ class Sampling:
         survey = problem.survey
         distances = survey.distances_km[tile.distances]
         separations = abs(problem.source_depths[tile.sources, None] - problem.receiver_depths[tile.receivers])
-        latest_start = float(survey.start_times_s(*tile[:3]).max())
+        starts = survey.start_times_s(*tile[:3])
+        latest_start = float(starts.max())
         damped = survey.damping * max(latest_start, 0) / survey.duration_s
         if damped > MAX_DAMPING_AT_START:
             raise InputError(
-                f"a trace of {survey.duration_s:g} s starts {latest_start:g} s after the origin time, too late "
-                f"to compute accurately; make it at least {survey.duration_s * damped / MAX_DAMPING_AT_START:.3g} s "
-                "long, or lower the damping"
+                f"a trace of {survey.duration_s:g} s starts {latest_start:g} s after the origin time, "
+                "too late to compute accurately; make it at least "
+                f"{survey.duration_s * damped / MAX_DAMPING_AT_START:.3g} s long, or lower the damping"
             )
-        # Errors are magnified as the damping is undone, up to the last sample.
-        magnified = damped + survey.damping - 2.5
-        efolds = max(magnified, 0) - math.log(problem.tolerance)
-        period = _ghost_distance(problem, tile, separations, latest_start) + distances.max()
+        # The fastest S stands for the signal. The later it comes, the more damping weakens it against errors.
+        signal_times = np.hypot(distances, separations[..., None]) / problem.stack.vs.max()
+        windows_late = int(max((signal_times - starts).max(), 0) // survey.duration_s)
+        weakened = max(damped, survey.damping * signal_times.max() / survey.duration_s)
+        efolds = min(weakened, MAX_DAMPING_AT_START) + max(survey.damping - DEFAULT_DAMPING, 0)
+        efolds -= math.log(problem.tolerance)
+        opening = max(latest_start, 0) + windows_late * survey.duration_s
+        period = _ghost_distance(problem, tile, separations, opening) + distances.max()
         period = max(period, 3 * distances.max(), problem.least_period_km)
         nearest = [(distances[distances > 0].min(), separations.min())] if distances.any() else []
         if separations.any() and not distances.all():
@@ -88,7 +95,9 @@ class Sampling:
         """About how many wavenumbers `grid` returns."""
         ends = self.rule.efolds / self.rule.sharpness
         return sum(
-            ends + self._steps(start, omega, slowness) if np.isinf(end) else 2 * ends + (end - start) / self.rule.spacing
+            ends + self._steps(start, omega, slowness)
+            if np.isinf(end)
+            else 2 * ends + (end - start) / self.rule.spacing
             for start, end, _ in self._bands(omega)
         )
 
@@ -125,29 +134,27 @@ class Sampling:
         return pole
 
 
-def _ghost_distance(problem: Problem, tile: Tile, separations: Floats, latest_start: float) -> float:
+def _ghost_distance(problem: Problem, tile: Tile, separations: Floats, opening: float) -> float:
     """How far the ghost sources must be from the farthest receiver.
 
-    A wave that arrives n whole windows late wraps in weakened by exp(−n damping), so the ghosts' first P
-    must be that late. Close to the axis a ring of ghosts is focused while many true traces vanish, and
-    more windows are needed.
+    A wave that arrives n whole windows late wraps in weakened by exp(−n damping). So the ghosts' first P
+    must come that long after `opening`, the start of the window in which the true waves arrive. Close to
+    the axis a ring of ghosts is focused while many true traces vanish, and more windows are needed.
     """
     survey, stack = problem.survey, problem.stack
     depths = np.concatenate([problem.source_depths[tile.sources], problem.receiver_depths[tile.receivers]])
     upper, lower = layer_at(stack.interfaces, [depths.min(), depths.max()])
     fastest = stack.vp[upper : lower + 1].max()
-    refractors = [wave for z in (depths.min(), depths.max()) for wave in head_waves(stack.interfaces, stack.vp, z, z)]
+    refractors = [
+        wave for z in (depths.min(), depths.max()) for wave in head_waves(stack.interfaces, stack.vp, z, z)
+    ]
 
     def delay(strength: float) -> float:
-        windows = math.ceil(math.log(strength / problem.tolerance) / survey.damping)
-        return max(latest_start, 0) + windows * survey.duration_s
+        efolds = math.log(max(strength, _GHOST_STRENGTH) / problem.tolerance)
+        return opening + math.ceil(efolds / survey.damping) * survey.duration_s
 
-    plain = delay(_GHOST_STRENGTH)
-    reach = max([fastest * plain, *(wave.speed * (plain - wave.intercept) for wave in refractors)])
-    distances = survey.distances_km[tile.distances]
-    offset = max(distances.min(), stack.vs.min() * survey.dt_s)
+    offset = max(survey.distances_km[tile.distances].min(), stack.vs.min() * survey.dt_s)
     path = math.hypot(offset, separations.max())
-    focus = path / math.sqrt(offset * reach) * min((path / offset) ** 2, 1 / WEAK_TRACE)
-    # In a window that opens early the true waves may have wrapped too, and the ghosts must trail those.
-    early = max(0.0, distances.max() - stack.vp.max() * max(latest_start, 0))
-    return max(reach, fastest * delay(max(focus, _GHOST_STRENGTH))) + early
+    focus = path / math.sqrt(offset * fastest * delay(1)) * min((path / offset) ** 2, 1 / WEAK_TRACE)
+    refracted = delay(_HEAD_WAVE_STRENGTH * focus)
+    return max([fastest * delay(focus), *(wave.speed * (refracted - wave.intercept) for wave in refractors)])

@@ -53,7 +53,9 @@ class Tiling:
 
     @property
     def result_bytes(self) -> float:
-        return 8.0 * math.prod(self.problem.survey.shape) * len(FUNCTIONS) * self.problem.survey.frequency_count
+        return (
+            8.0 * math.prod(self.problem.survey.shape) * len(FUNCTIONS) * self.problem.survey.frequency_count
+        )
 
     def estimate(self) -> tuple[Floats, float]:
         """Rough seconds for each tile, and bytes for a process. Refuses what cannot be computed here."""

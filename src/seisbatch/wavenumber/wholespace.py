@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisbatch.arrays import Complexes
+from seisbatch.arrays import Complexes, Floats
 from seisbatch.earth.attenuation import speed_factors
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.wavenumber.problem import Problem, Tile
@@ -16,7 +16,9 @@ def whole_space(problem: Problem, tile: Tile) -> Complexes:
     """
     model, omega = problem.model, problem.omega(tile.frequencies)
     p_factor, s_factor = speed_factors(model, omega, problem.attenuation)
-    down = (problem.receiver_depths[tile.receivers] - problem.source_depths[tile.sources, None])[..., None, None]
+    down = (problem.receiver_depths[tile.receivers] - problem.source_depths[tile.sources, None])[
+        ..., None, None
+    ]
     across = problem.survey.distances_km[tile.distances, None]
     length = np.hypot(across, down)
     length[length == 0] = 1.0  # The caller blanks these.
@@ -33,7 +35,7 @@ def whole_space(problem: Problem, tile: Tile) -> Complexes:
     trace = -b / length
     tensor = ((3 + xs) * s - 2 * p - 6 * near) / length
 
-    def moment(m_gamma_r: Complexes, m_gamma_z: Complexes, tr: float = 0.0) -> tuple[Complexes, Complexes]:
+    def moment(m_gamma_r: Floats, m_gamma_z: Floats, tr: float = 0.0) -> tuple[Complexes, Complexes]:
         along = radial * (sin * m_gamma_r + cos * m_gamma_z) + trace * tr
         return -(along * cos + tensor * m_gamma_z), along * sin + tensor * m_gamma_r
 

@@ -1,0 +1,3 @@
+from seisbatch.cli.main import main
+
+raise SystemExit(main())

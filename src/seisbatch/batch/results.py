@@ -1,0 +1,57 @@
+"""What every result file has: its kind, the version of its layout, and its provenance."""
+
+import platform
+import sys
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from seisbatch import __version__
+from seisbatch.batch.parts import parts_folder
+from seisbatch.errors import InputError
+
+
+def create_result(path: Path, kind: str, format_version: int, provenance: Mapping[str, object]) -> Any:
+    """A new HDF5 file. All that may differ between equal runs is an attribute of /provenance."""
+    # Our own lock guards the draft, and HDF5's fails on some cluster file systems.
+    file = h5py.File(path, "w", locking=False, libver=("v110", "v110"), rdcc_nbytes=0)
+    file.attrs.update(kind=kind, format_version=format_version)
+    versions = {
+        f"{name}_version": sys.modules[name].__version__ for name in _LIBRARIES if name in sys.modules
+    }
+    file.create_group("provenance").attrs.update(
+        provenance,
+        finished=datetime.now(UTC).isoformat(timespec="seconds"),
+        seisbatch_version=__version__,
+        python_version=platform.python_version(),
+        **versions,
+    )
+    return file
+
+
+_LIBRARIES = ("numpy", "h5py", "llvmlite", "mpi4py")
+
+
+def open_result_file(path: Path) -> Any:
+    if not path.exists():
+        if parts_folder(path).is_dir():
+            raise InputError(f"{path} is not finished; see how far it is with: seisbatch status")
+        raise InputError(f"{path} does not exist; check the name, or run its job first")
+    try:
+        file = h5py.File(path, "r", locking=False)
+    except OSError:
+        raise InputError(f"{path} is not an HDF5 file, or is damaged; give the output of a job") from None
+    if not {"kind", "format_version"} <= set(file.attrs):
+        file.close()
+        raise InputError(f"{path} is not a seisbatch result; give the output of a job")
+    return file
+
+
+def require_version(file: Any, newest: int) -> None:
+    if (version := file.attrs["format_version"]) > newest:
+        raise InputError(
+            f"{file.filename} has format {version}, and {newest} is the newest known; upgrade seisbatch"
+        )

@@ -1,0 +1,119 @@
+"""What each command does. Each imports only what it needs."""
+
+import shlex
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from seisbatch.errors import InputError
+from seisbatch.jobs.kinds import example_files, kind_module
+
+_MOST_RANKS = 1024  # on one machine
+
+
+def init(given: Namespace) -> None:
+    from seisbatch.files import replacing
+
+    files = {given.folder / source.name: source.read_bytes() for source in example_files(given.kind)}
+    for path, content in files.items():
+        if path.exists() and path.read_bytes() != content:
+            raise InputError(f"{path} exists already; move it, or name another folder after the kind")
+    given.folder.mkdir(parents=True, exist_ok=True)
+    for path, content in files.items():
+        with replacing(path) as draft:
+            draft.write_bytes(content)
+    job = shlex.quote(str(given.folder / f"{given.kind}.toml"))
+    print(f"wrote {', '.join(map(str, files))}\nnext: seisbatch run {job} -n 2")
+
+
+def check(given: Namespace) -> None:
+    from seisbatch.batch.engine import check_room
+    from seisbatch.batch.progress import format_seconds
+    from seisbatch.jobs.api import prepare
+    from seisbatch.machine import format_bytes
+
+    work = prepare(given.job, given.output)
+    check_room(work)
+    print(
+        f"{given.job} is valid\n{work.summary}\n"
+        f"tasks:  {len(work.costs)}\n"
+        f"time:   roughly {format_seconds(work.costs.sum())} on one core; "
+        f"the longest task {format_seconds(work.costs.max())}\n"
+        f"memory: up to {format_bytes(work.memory_bytes)} a rank\n"
+        f"disk:   up to {format_bytes(work.disk_bytes)}, with checkpoints\n"
+        f"output: {work.output}{', which exists; a run needs --overwrite' * work.output.exists()}"
+    )
+
+
+def run(given: Namespace) -> None:
+    if given.ranks is not None and not 1 <= given.ranks <= _MOST_RANKS:
+        raise InputError(
+            f"-n {given.ranks} cannot be used; give 1 to {_MOST_RANKS}, or use mpirun for a cluster"
+        )
+    options = _given(given, "output", "checkpoint_seconds")
+    if given.ranks not in (None, 1):
+        from seisbatch.batch.launch import run_on_ranks
+
+        flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
+        flags += ["--overwrite"] * given.overwrite
+        raise SystemExit(run_on_ranks(given.ranks, ["run", *flags, "--", str(given.job)]))
+    from seisbatch.jobs import api
+
+    api.run(given.job, overwrite=given.overwrite, **options)
+
+
+def status(given: Namespace) -> None:
+    from seisbatch.batch.status import describe_status
+
+    print(describe_status(given.result))
+
+
+def export(given: Namespace) -> None:
+    from seisbatch.arrays import require_choice
+    from seisbatch.files import is_stream
+    from seisbatch.jobs.api import open_with_kind
+
+    kind, result = open_with_kind(given.result)
+    outputs = kind_module(kind, "outputs")
+    require_choice("--format", given.format, list(outputs.FORMATS))
+    output = given.output or Path(outputs.FORMATS[given.format].format(given.result.stem))
+    if output.exists() and output.samefile(given.result):
+        raise InputError(f"{output} is the result itself; choose another name")
+    choices = _given(given, "pulse", "duration", "quantity")
+    outputs.export(result, given.format, output, overwrite=given.overwrite, **choices)
+    if not is_stream(output):
+        print(f"wrote {output}")
+
+
+def plot(given: Namespace) -> None:
+    from seisbatch.arrays import require_choice
+    from seisbatch.files import replacing
+    from seisbatch.jobs.api import open_with_kind
+
+    kind, result = open_with_kind(given.result)
+    output = given.output or given.result.with_name(given.result.name.removesuffix(".h5") + ".png")
+    require_choice(f"the ending of {output}", output.suffix.lower(), (".png", ".pdf", ".svg"))
+    figure = kind_module(kind, "outputs").plot(
+        result, **_given(given, "function", "source_depth", "receiver_depth")
+    )
+    with replacing(output) as draft:
+        figure.savefig(draft, format=output.suffix[1:], dpi=130)
+    print(f"wrote {output}")
+
+
+def legacy(given: Namespace) -> None:
+    """Without a program's name; `main` takes a line that has one straight to that program."""
+    from seisbatch.legacy.programs import PROGRAMS, link_programs
+
+    if given.program:
+        raise InputError(f"put {given.program} straight after 'legacy', with no --link")
+    if given.link is None:
+        print("\n".join(f"{name:<10}{about}" for name, about in PROGRAMS.items()))
+        return
+    link_programs(given.link)
+    folder = shlex.quote(str(given.link.resolve()))
+    print(f'linked {", ".join(PROGRAMS)}\nto use them: export PATH={folder}:"$PATH"')
+
+
+def _given(given: Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(given, name) for name in names if getattr(given, name) is not None}

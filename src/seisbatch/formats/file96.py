@@ -1,0 +1,216 @@
+"""CPS's file96: text traces, in one block for each source and receiver."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from seisbatch.arrays import Floats
+from seisbatch.errors import InputError
+from seisbatch.formats.fortran import e16_8_lines, e_format, g_format
+from seisbatch.formats.text import Line, decoded, header_text, quoted
+from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Moment, Ray, Trace
+from seisbatch.waveforms.mechanisms import FUNCTIONS
+
+UNDEFINED = -12345.0
+GREEN_SLOTS = (*FUNCTIONS, "PEX", "PDD", "PDS", "PSS", "PVF", "PHF")
+
+_COMPONENT_CODES = {"Z": 1, "N": 2, "E": 3, "R": 4, "T": 5}
+_OTHER_CODE = 6
+_DATE = ("YEAR", "MONTH", "DAY", "HOUR", "MINUTE", "SECOND")
+
+
+class Block(NamedTuple):
+    """A gather as read, with the place of each trace among the 21, counted from 1."""
+
+    gather: Gather
+    slots: tuple[int, ...]
+
+
+def write_file96(stream: BinaryIO, gathers: Iterable[Gather]) -> None:
+    for gather in gathers:
+        pieces = [_station_header(gather).encode()]
+        for trace in gather.traces:
+            header = (
+                f"{header_text(trace.name, 8)}\n"
+                f"{trace.dip + 0.0:10.3f} {trace.azimuth:10.3f} "
+                f"{g_format(trace.dt_s, 12, 5)} {len(trace.samples):5d}\n"
+                f"{_moment_text(trace.start)}\n"
+            )
+            pieces += header.encode(), e16_8_lines(trace.samples)
+        stream.write(b"".join(pieces))
+
+
+def _station_header(gather: Gather) -> str:
+    ray, names = gather.ray, [trace.name for trace in gather.traces]
+    if set(names) <= set(GREEN_SLOTS):
+        capacity = len(GREEN_SLOTS)
+        codes = [_COMPONENT_CODES.get(name[0], 1) * (name in names) for name in GREEN_SLOTS]
+    else:
+        capacity = 1 if len(names) == 1 else 3 if len(names) <= 3 else 16
+        codes = [_COMPONENT_CODES.get(name[:1], _OTHER_CODE) for name in names]
+        codes += [0] * (len(GREEN_SLOTS) - len(codes))
+
+    def place(position: tuple[float, ...], depth: float) -> str:
+        latitude, longitude = np.nan_to_num(position, nan=UNDEFINED)
+        return f"{latitude:13.6f} {longitude:13.6f} {g_format(depth, 18, 7)}"
+
+    lines = (
+        f"FILE{capacity:02d}.02",
+        "SYNTHETIC" if gather.synthetic else "OBSERVED",
+        "TIME_DOMAIN",
+        header_text(gather.units, 16),
+        header_text(gather.processing_note, 80),
+        f"{_moment_text(gather.origin)} {place(ray.source_position, ray.source_depth_km)}",
+        header_text(gather.station, 8),
+        place(ray.receiver_position, ray.receiver_depth_km),
+        f"{ray.distance_km:15.4f} {ray.distance_km / KM_PER_DEGREE:15.4f} "
+        f"{g_format(ray.azimuth, 18, 7)} {g_format(ray.back_azimuth, 18, 7)}",
+        header_text(gather.pulse_note, 80),
+        header_text(gather.model_name, 80),
+        header_text(gather.pressure_units, 16),
+        "".join(g_format(time, 20, 10) for time in np.nan_to_num(ray.arrivals_s, nan=UNDEFINED)),
+        "".join(e_format(constant, 12, 4) for constant in ray.source_medium),
+        "LINE15",
+        "LINE16",
+        "".join(f"{code:3d}" for code in codes),
+    )
+    return "\n".join(lines) + "\n"
+
+
+def _moment_text(moment: Moment) -> str:
+    year, month, day, hour, minute, second = moment
+    return f"{year:5d} {month:2d} {day:2d} {hour:2d} {minute:2d} {g_format(second, 12, 5)}"
+
+
+def read_file96(stream: BinaryIO, name: str) -> Iterator[Block]:
+    """The blocks of a file or a pipe, one at a time. `name` stands for it in messages."""
+    reader = _Reader(stream, name)
+    if (first := reader.next_filled()) is None:
+        raise InputError.at(
+            name, None, "there are no traces; check the program that should have written them"
+        )
+    while first is not None:
+        yield reader.block(first)
+        first = reader.next_filled()
+
+
+class _Reader:
+    def __init__(self, stream: BinaryIO, name: str) -> None:
+        self._lines, self._name, self._number = decoded(stream), name, 0
+
+    def block(self, first: Line) -> Block:
+        if not first.content.upper().startswith("FILE"):
+            raise first.error(f"a file96 block starts with FILE, not {quoted(first.text)}; check the input")
+        synthetic = self._keyword("SYNTHETIC", "OBSERVED") == "SYNTHETIC"
+        self._keyword("TIME_DOMAIN")
+        units, processing = self._text(), self._text()
+        event = self._filled()
+        *_, source_latitude, source_longitude, source_depth = event.numbers((*_DATE, "LAT", "LON", "DEPTH"))
+        station = self._text()
+        *receiver_position, receiver_depth = self._filled().numbers(("LAT", "LON", "DEPTH"))
+        distance, _, azimuth, back_azimuth = self._filled().numbers(("KM", "DEGREES", "AZ", "BAZ"))
+        pulse, model, pressure_units = self._text(), self._text(), self._text()
+        arrivals = self._filled().numbers(("TP", "TSV", "TSH"))
+        medium = self._filled().numbers(("A", "C", "F", "L", "N", "RHO"))
+        self._text(), self._text()
+        flags = self._filled()
+        slots = tuple(slot for slot, code in enumerate(flags.numbers(), 1) if code)
+        if not slots:
+            raise flags.error("the flags announce no trace; check the program that wrote them")
+        ray = Ray(
+            distance,
+            source_depth,
+            receiver_depth,
+            _known(arrivals),
+            tuple(medium),
+            azimuth,
+            back_azimuth,
+            _known([source_latitude, source_longitude]),
+            _known(receiver_position),
+        )
+        traces = tuple(self._trace() for _ in slots)
+        origin = _moment(event, event.numbers()[: len(_DATE)])
+        gather = Gather(
+            ray, traces, units, model, pulse, processing, station, synthetic, origin, pressure_units
+        )
+        return Block(gather, slots)
+
+    def _trace(self) -> Trace:
+        name, sampling = self._text(), self._filled()
+        dip, azimuth, dt, count = sampling.numbers(("INCIDENCE", "AZIMUTH", "DT", "NPTS"))
+        if dt <= 0 or count < 1 or not count.is_integer():
+            raise sampling.error(f"{count:g} samples {dt:g} s apart are not a trace; mend the header")
+        start = self._filled()
+        moment = _moment(start, start.numbers(_DATE))
+        return Trace(name.upper(), self._samples(int(count)), dt, moment, dip, azimuth)
+
+    def _samples(self, count: int) -> Floats:
+        pieces, missing = [], count
+        while missing > 0:
+            lines = list(islice(self._lines, min(-(-missing // 4), 100_000)))
+            if not lines or _cut_in_a_number(lines[-1]):
+                self._number += len(lines)
+                raise self._ended(f"inside a trace of {count} samples")
+            try:
+                values = np.array("".join(lines).split(), np.float64)
+                plain = bool(np.isfinite(values).all())
+            except ValueError:
+                plain = False
+            if not plain:
+                numbered = enumerate(lines, self._number + 1)
+                values = np.array([value for pair in numbered for value in Line(self._name, *pair).numbers()])
+            self._number += len(lines)
+            pieces.append(values)
+            missing -= len(values)
+        return np.concatenate(pieces)[:count]
+
+    def _next(self) -> Line | None:
+        text = self._lines.readline(4096)
+        self._number += bool(text)
+        return Line(self._name, self._number, text.strip("\n\x1a")) if text else None
+
+    def next_filled(self) -> Line | None:
+        while (line := self._next()) is not None and not line.text.strip():
+            pass
+        return line
+
+    def _filled(self) -> Line:
+        if (line := self.next_filled()) is None:
+            raise self._ended("inside a header")
+        return line
+
+    def _text(self) -> str:
+        if (line := self._next()) is None:
+            raise self._ended("inside a header")
+        return line.text.strip()
+
+    def _keyword(self, *choices: str) -> str:
+        line = self._filled()
+        if (word := line.content.upper()) not in choices:
+            raise line.error(f"found {quoted(line.text)} where file96 has {' or '.join(choices)}; mend it")
+        return word
+
+    def _ended(self, where: str) -> InputError:
+        return InputError.at(self._name, self._number, f"the input ends {where}; write it again, whole")
+
+
+def _cut_in_a_number(line: str) -> bool:
+    """Whether the last line stops short of its last exponent, which would read as a much larger number."""
+    return not line[-1].isspace() and not re.search(r"[ED][+-][0-9]{2,3}$", line, re.IGNORECASE)
+
+
+def _known(values: list[float]) -> tuple[float, ...]:
+    return tuple(np.nan if value == UNDEFINED else value for value in values)
+
+
+def _moment(line: Line, values: list[float]) -> Moment:
+    year, month, day, hour, minute = map(int, values[:5])
+    moment = Moment(year, month, day, hour, minute, values[5])
+    try:
+        moment.timestamp()
+    except (ValueError, OverflowError):
+        raise line.error(f"{year}-{month}-{day} is not a date; mend it, or give zeros") from None
+    return moment

@@ -1,0 +1,78 @@
+"""CPS's small input tables: distance files, depth files and pulse files."""
+
+import logging
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from seisbatch.arrays import Floats
+from seisbatch.errors import InputError
+from seisbatch.formats.text import Line, parse_number, read_lines, with_content
+
+log = logging.getLogger(__name__)
+
+
+class DistanceTable(NamedTuple):
+    """A distance file, with the one sampling that all its rows are computed at."""
+
+    distances_km: Floats
+    start_s: Floats
+    reduction_km_s: Floats
+    dt_s: float
+    npts: int
+
+
+def read_distance_file(path: Path) -> DistanceTable:
+    """Rows of DIST DT NPTS T0 VRED. The smallest DT holds, and the largest NPTS as a power of two."""
+    rows = []
+    for line in _rows(path, "distance file"):
+        rows.append(line.numbers(("DIST", "DT", "NPTS", "T0", "VRED"), surplus_allowed=True))
+        _, dt, npts, _, _ = rows[-1]
+        if dt <= 0:
+            raise line.error(f"DT is {dt:g} s; it must be above 0")
+        if npts < 2 or not npts.is_integer():
+            raise line.error(f"NPTS is {npts:g}; it must be a whole number, at least 2")
+    distances, dts, counts, starts, reductions = np.transpose(rows)
+    return DistanceTable(
+        abs(distances), starts, reductions, float(dts.min()), power_of_two(int(counts.max()))
+    )
+
+
+def power_of_two(least: int) -> int:
+    return 1 << (least - 1).bit_length()
+
+
+def read_column(path: Path, name: str) -> Floats:
+    """One number to a line, as in a depth file. `name` says what they are."""
+    return np.array([line.numbers([f"the {name}"])[0] for line in _rows(path, f"{name} file")])
+
+
+def read_pulse_file(path: Path, dt_s: float) -> tuple[float, ...]:
+    """A line of NP DT, then NP samples in free format. They are used at `dt_s`, whatever DT says."""
+    first, *rest = _rows(path, "pulse file")
+    count, dt = first.numbers(("NP", "DT"))
+    samples = tuple(value for line in rest for value in line.numbers())
+    if count < 1 or len(samples) < count or not count.is_integer():
+        raise first.error(f"NP is {count:g}, and {len(samples)} samples follow; make them agree")
+    if len(samples) > count:
+        log.warning(
+            "%s", first.error(f"NP is {count:g}, so the last {len(samples) - count:g} samples are not used")
+        )
+    if not np.isclose(dt, dt_s, rtol=1e-4):
+        log.warning("%s", first.error(f"DT is {dt:g} s, but the samples are used at the traces' {dt_s:g} s"))
+    return samples[: int(count)]
+
+
+def _rows(path: Path, what: str) -> list[Line]:
+    """The lines of data, without comments, blank lines or a first line of headings."""
+    rows = list(with_content(read_lines(path, what)))
+    if rows and rows[0].content.strip('"')[:1].isalpha() and not _has_number(rows[0]):
+        del rows[0]
+    if not rows:
+        raise InputError.at(path, None, f"the {what} holds no numbers; add at least one row")
+    return rows
+
+
+def _has_number(line: Line) -> bool:
+    return any(parse_number(token) is not None for token in line.tokens())

@@ -1,0 +1,142 @@
+"""SAC files of header version 6, binary and alphanumeric, filled in as f96tosac does."""
+
+import logging
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from seisbatch.arrays import Array
+from seisbatch.errors import InputError
+from seisbatch.formats.fortran import g_format
+from seisbatch.formats.text import header_text
+from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Trace
+
+log = logging.getLogger(__name__)
+
+UNDEFINED = -12345
+
+# Word numbers, from 0. CPS keeps the times of the extremes in two words that SAC leaves unused.
+_FLOATS = {
+    "delta": 0, "depmin": 1, "depmax": 2, "b": 5, "e": 6, "o": 7, "a": 8, "t0": 10, "t1": 11,
+    "stla": 31, "stlo": 32, "stel": 33, "evla": 35, "evlo": 36, "evdp": 38,
+    "dist": 50, "az": 51, "baz": 52, "gcarc": 53, "depmen": 56, "cmpaz": 57, "cmpinc": 58,
+    "timmax": 64, "timmin": 65,
+}  # fmt: skip
+_INTEGERS = {
+    "nzyear": 0, "nzjday": 1, "nzhour": 2, "nzmin": 3, "nzsec": 4, "nzmsec": 5, "nvhdr": 6, "norid": 7,
+    "nevid": 8, "npts": 9, "iftype": 15, "iztype": 17, "leven": 35, "lpspol": 36, "lovrok": 37,
+    "lcalda": 38, "unused": 39,
+}  # fmt: skip
+_STRINGS = {"kstnm": 0, "kevnm": 1, "kevnm_end": 2, "ko": 4, "ka": 5, "kt0": 6, "kt1": 7, "kcmpnm": 20}
+_FIXED = {"nvhdr": 6, "norid": 0, "nevid": 0, "iftype": 1, "iztype": 9, "leven": 1, "lpspol": 1, "lovrok": 1}
+
+
+def sac_bytes(gather: Gather, trace: Trace, *, text: bool = False) -> bytes:
+    """A whole file: little-endian, or alphanumeric if `text`."""
+    if not abs(trace.samples).max() <= np.finfo(np.float32).max:
+        raise InputError(f"the trace {trace.name} is too large for single precision; check the source's size")
+    samples = trace.samples.astype("<f4")
+    floats, integers, strings = (
+        np.full(70, UNDEFINED, "<f4"),
+        np.full(40, UNDEFINED, "<i4"),
+        [str(UNDEFINED)] * 24,
+    )
+    for name, value in _header(gather, trace, samples).items():
+        if isinstance(value, str):
+            strings[_STRINGS[name]] = value
+        elif name in _INTEGERS:
+            integers[_INTEGERS[name]] = value
+        elif not np.isnan(value):
+            floats[_FLOATS[name]] = value
+    strings = [header_text(string, 8) for string in strings]
+    if text:
+        padded = np.pad(samples, (0, -len(samples) % 5))
+        return (
+            _lines([g_format(value, 15, 7) for value in floats.tolist()], 5)
+            + _lines([f"{value:10d}" for value in integers], 5)
+            + _lines(strings, 3)
+            + _lines([g_format(value, 15, 7) for value in padded.tolist()], 5)
+        )
+    return floats.tobytes() + integers.tobytes() + "".join(strings).encode() + samples.tobytes()
+
+
+def _lines(fields: list[str], per_line: int) -> bytes:
+    return "".join("".join(fields[i : i + per_line]) + "\n" for i in range(0, len(fields), per_line)).encode()
+
+
+def _header(gather: Gather, trace: Trace, samples: Array) -> dict[str, float | str]:
+    """Times count from the origin time, or from the first sample of a dated trace that has none."""
+    ray, dt = gather.ray, trace.dt_s
+    has_origin = bool(gather.origin.year) or not trace.start.year
+    zero = round((gather.origin if has_origin else trace.start).timestamp(), 3)
+    reference = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=zero)
+    begin = trace.start.timestamp() - zero
+    header: dict[str, float | str] = {
+        **_FIXED,
+        "lcalda": 0,
+        "unused": 0,
+        "nzyear": reference.year,
+        "nzjday": reference.timetuple().tm_yday,
+        "nzhour": reference.hour,
+        "nzmin": reference.minute,
+        "nzsec": reference.second,
+        "nzmsec": round(reference.microsecond / 1000),
+        "npts": len(samples),
+        "delta": dt,
+        "b": begin,
+        "e": begin + (len(samples) - 1) * dt,
+        "depmin": samples.min(),
+        "depmax": samples.max(),
+        "depmen": samples.mean(dtype=np.float64),
+        "timmax": begin + dt * float(samples.argmax()),
+        "timmin": begin + dt * float(samples.argmin()),
+        "evdp": ray.source_depth_km,
+        "stel": ray.receiver_depth_km,
+        "dist": ray.distance_km,
+        "gcarc": round(ray.distance_km / KM_PER_DEGREE, 4),
+        "az": ray.azimuth,
+        "baz": ray.back_azimuth,
+        "cmpaz": trace.azimuth,
+        "cmpinc": trace.dip + 90,
+        "kstnm": gather.station,
+        "kcmpnm": trace.name,
+    }
+    header |= zip(
+        ("evla", "evlo", "stla", "stlo"), (*ray.source_position, *ray.receiver_position), strict=True
+    )
+    header["kevnm"], header["kevnm_end"] = ("SYNTHETI", "C") if gather.synthetic else ("OBSERVED", "")
+    if has_origin:
+        header |= {"o": 0.0, "ko": "O"}
+        p, sv, sh = ray.arrivals_s
+        s_pick = [("t0", "SV", sv)] * trace.name.startswith(("Z", "R")) + [
+            ("t1", "SH", sh)
+        ] * trace.name.startswith("T")
+        for word, label, time in [("a", "P", p), *s_pick]:
+            if not np.isnan(time):
+                header |= {word: time, "k" + word: label}
+    return header
+
+
+class DistinctNames:
+    """File names that are safe to use and never repeat, even where a scheme gives two traces the same."""
+
+    def __init__(self) -> None:
+        self._counts: dict[str, int] = {}
+        self._warned = False
+
+    def __call__(self, stem: str, extension: str) -> str:
+        """`stem.extension`, then `stem~2.extension` and so on."""
+        stem, extension = (
+            "".join(c if c.isalnum() or c in "._-" else "_" for c in part) for part in (stem, extension)
+        )
+        key = f"{stem}.{extension}".lower()  # Some file systems do not tell cases apart.
+        count = self._counts[key] = self._counts.get(key, 0) + 1
+        if count == 1:
+            return f"{stem}.{extension}"
+        name = f"{stem}~{count}.{extension}"
+        if not self._warned:
+            log.warning(
+                "two traces would be named %s.%s; repeats are numbered, as in %s", stem, extension, name
+            )
+            self._warned = True
+        return name

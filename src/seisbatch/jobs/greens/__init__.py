@@ -1,0 +1,1 @@
+"""Kind `greens`: a library of Green's functions."""

@@ -1,0 +1,75 @@
+"""A library's tiles as tasks for the engine."""
+
+import dataclasses
+import hashlib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from seisbatch import __version__
+from seisbatch.batch.work import Arrays
+from seisbatch.waveforms.mechanisms import FUNCTIONS
+from seisbatch.waveforms.pulses import Pulse, Quantity
+from seisbatch.wavenumber.problem import Problem
+from seisbatch.wavenumber.tiles import Tiling, compute_tile
+
+
+class GreensWork:
+    def __init__(
+        self,
+        problem: Problem,
+        output: Path,
+        functions: tuple[str, ...],
+        pulse: Pulse,
+        quantity: Quantity,
+        provenance: Mapping[str, str],
+    ) -> None:
+        self.problem, self.output, self.functions = problem, output, functions
+        self.pulse, self.quantity, self.provenance = pulse, quantity, provenance
+        self.tiling = Tiling(problem)
+        self.costs, self.memory_bytes = self.tiling.estimate()
+        self.result_bytes = self.tiling.result_bytes * len(functions) / len(FUNCTIONS)
+        self.disk_bytes = 2 * self.result_bytes
+        self.fingerprint = hashlib.sha256(
+            _canonical((__version__, problem, functions, self.tiling.shape))
+        ).hexdigest()
+        sources, receivers, distances = problem.survey.shape
+        self.summary = (
+            f"{problem.model.name}: {sources} source x {receivers} receiver depths x {distances} distances x "
+            f"{len(functions)} functions, {problem.survey.npts} samples at {problem.survey.dt_s:g} s"
+        )
+        problem.warn_of_coincidence()
+
+    def compute(self, task: int) -> Arrays:
+        spectra = compute_tile(self.problem, self.tiling[task])
+        if self.functions != FUNCTIONS:
+            spectra = spectra.take([FUNCTIONS.index(name) for name in self.functions], axis=3)
+        return {"spectra": spectra}
+
+    def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, run: Mapping[str, object]) -> None:
+        from seisbatch.jobs.greens.store import write
+
+        tiles = ((self.tiling[task], arrays["spectra"]) for task, arrays in results)
+        provenance = {**self.provenance, **run, "summary": self.summary}
+        write(
+            draft,
+            self.problem,
+            self.functions,
+            self.pulse,
+            self.quantity,
+            self.tiling.shape,
+            tiles,
+            provenance,
+        )
+
+
+def _canonical(value: object) -> bytes:
+    """Bytes that differ whenever the numbers do. A model's name does not count."""
+    if dataclasses.is_dataclass(value):
+        value = tuple(
+            getattr(value, field.name) for field in dataclasses.fields(value) if field.name != "name"
+        )
+    if isinstance(value, tuple):
+        return b"(" + b",".join(map(_canonical, value)) + b")"
+    return b"%d:" % value.size + value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode()

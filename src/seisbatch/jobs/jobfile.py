@@ -1,0 +1,110 @@
+"""A TOML job file: read, checked against a kind's schema, and blamed by line."""
+
+import difflib
+import hashlib
+import json
+import re
+import tomllib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pydantic
+
+from seisbatch.errors import FieldError, InputError
+from seisbatch.formats.text import read_text
+from seisbatch.jobs.kinds import KINDS
+
+
+class Table(pydantic.BaseModel):
+    """Base of every schema: no unknown keys, and no text or booleans where numbers belong."""
+
+    model_config = pydantic.ConfigDict(extra="forbid", strict=True, frozen=True)
+
+
+T = TypeVar("T", bound=Table)
+
+
+class JobFile:
+    def __init__(self, path: Path) -> None:
+        self.path, self.text = path, read_text(path, "job file")
+        self._inputs: list[Path] = []
+        try:
+            self._data = tomllib.loads(self.text)
+        except tomllib.TOMLDecodeError as error:
+            problem = f"{error}; mend the TOML there (text goes in quotes, and numbers are like 0.5 or 1e-3)"
+            raise InputError.at(path, None, problem) from None
+        kind = self._data.get("kind")
+        if not isinstance(kind, str) or kind not in KINDS:
+            found = "this key is missing" if kind is None else f"{kind!r} is not known"
+            raise self.error("kind", f"{found}; {_suggestion(str(kind), KINDS)}")
+        self.kind: str = kind
+
+    def parse(self, schema: type[T]) -> T:
+        return self.parse_table(schema, self._data)
+
+    def parse_table(self, schema: type[T], data: Any, name: str = "") -> T:
+        """Check the whole file, or the table under the key `name`."""
+        try:
+            return schema.model_validate(data)
+        except pydantic.ValidationError as invalid:
+            # A misspelt key is also a missing one, and the misspelling is the news.
+            first = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        key = str(first["loc"][0])
+        if first["type"] == "extra_forbidden":
+            problem = f"there is no such key; {_suggestion(key, schema.model_fields)}"
+        elif first["type"] == "missing":
+            problem = "this key is missing; add it"
+        else:
+            problem = (
+                f"{first['input']!r} cannot be used; {first['msg'].replace('Input should', 'it should')}"
+            )
+        raise self.error(f"{name}.{key}" if name else key, problem)
+
+    def error(self, key: str, problem: str) -> InputError:
+        """A complaint about a key, such as `npts` or `pulse.shape`, with its line if it has one."""
+        line, position = None, 0
+        for name in key.split("."):
+            pattern = re.compile(
+                rf"""(?:^[ \t\[]*|[{{,.]\s*)["']?{re.escape(name)}["']?\s*[=\].]""", re.MULTILINE
+            )
+            if match := pattern.search(self.text, position):
+                position = match.end() - 1
+                line = self.text.count("\n", 0, position) + 1
+        return InputError.at(self.path, line, f"{key}: {problem}")
+
+    @contextmanager
+    def blaming_keys(self, table: str = "") -> Iterator[None]:
+        """Arguments are named as keys are, so a bad argument is reported as a bad key."""
+        try:
+            yield
+        except FieldError as error:
+            raise self.error(f"{table}.{error.field}" if table else error.field, error.problem) from None
+
+    def resolve(self, name: str) -> Path:
+        return self.path.parent / Path(name).expanduser()
+
+    def input(self, key: str, name: str) -> Path:
+        """A file that the job reads."""
+        path = self.resolve(name)
+        if not path.is_file():
+            raise self.error(key, f"{path} does not exist; paths are relative to the job file")
+        self._inputs.append(path)
+        return path
+
+    def output(self, key_value: str | None, override: Path | None) -> Path:
+        """Call this once all inputs are known."""
+        path = override or (self.resolve(key_value) if key_value else self.path.with_suffix(".h5"))
+        if path.exists() and any(path.samefile(other) for other in (self.path, *self._inputs)):
+            raise InputError(f"the output {path} is one of the job's inputs; choose another name")
+        return path
+
+    def provenance(self) -> dict[str, str]:
+        hashes = {str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in self._inputs}
+        return {"job": self.text, "input_sha256": json.dumps(hashes)}
+
+
+def _suggestion(word: str, choices: Iterable[str]) -> str:
+    close = difflib.get_close_matches(word.lower(), list(choices), n=1, cutoff=0.5)
+    return f"did you mean {close[0]}?" if close else f"choose from {', '.join(choices)}"

@@ -1,0 +1,21 @@
+"""The kinds of job. Each is a package here with the same modules, imported only when needed:
+
+- `schema.prepare(job, output)` checks a job file and returns its `Work`;
+- `store.read(file)` turns a result file into a typed result;
+- `outputs.export` and `outputs.plot` serve those commands;
+- `example/` holds what `init` writes.
+"""
+
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+KINDS = {"greens": "Green's functions of a layered model"}
+
+
+def kind_module(kind: str, part: str) -> ModuleType:
+    return import_module(f"seisbatch.jobs.{kind}.{part}")
+
+
+def example_files(kind: str) -> list[Path]:
+    return sorted((Path(__file__).parent / kind / "example").iterdir())

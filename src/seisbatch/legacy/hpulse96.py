@@ -1,0 +1,39 @@
+"""hpulse96: from the spectra in hspec96.grn to file96 traces on standard output."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from seisbatch.errors import InputError
+from seisbatch.formats.file96 import write_file96
+from seisbatch.formats.hspec96_grn import GrnFile
+from seisbatch.legacy.flags import Options
+from seisbatch.legacy.pulse_flags import PULSE_FLAGS, choose_pulse
+from seisbatch.waveforms.gather import Gather, Moment, oriented_trace
+from seisbatch.waveforms.pulses import Synthesis
+
+FLAGS = PULSE_FLAGS
+
+
+def main(options: Options) -> None:
+    path = Path("hspec96.grn")
+    if not path.exists():
+        raise InputError(f"{path} does not exist; run hspec96 in this folder first")
+    with path.open("rb") as stream:
+        write_file96(sys.stdout.buffer, _gathers(GrnFile(path, stream), options))
+
+
+def _gathers(grn: GrnFile, options: Options) -> Iterator[Gather]:
+    pulse = choose_pulse(options, grn.dt_s, grn.npts)
+    motion = Synthesis(pulse.rate, grn.dt_s, grn.damping, pulse.source_derivatives + pulse.motion_derivatives)
+    pressure = Synthesis(pulse.rate, grn.dt_s, grn.damping, pulse.source_derivatives)
+    note = f"{grn.program:<8} ; hpulse96 {' '.join(options.words)}"
+    for block in grn:
+        start = Moment(second=block.start_s - pulse.advance_s)
+        samples = motion(block.spectra)
+        if in_fluid := [i for i, name in enumerate(block.functions) if name.startswith("P")]:
+            samples[in_fluid] = pressure(block.spectra[in_fluid])
+        traces = tuple(
+            oriented_trace(*named, grn.dt_s, start) for named in zip(block.functions, samples, strict=True)
+        )
+        yield Gather(block.ray, traces, pulse.units, grn.model_name, note)

@@ -1,0 +1,56 @@
+"""The list of legacy programs, and the links that put them on a user's path."""
+
+import shlex
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from seisbatch.batch.launch import launched_rank, own_command
+from seisbatch.errors import InputError
+from seisbatch.files import replacing
+from seisbatch.legacy.flags import parse_flags, usage
+
+# Each is a module here with FLAGS and main(options). One that shares its work out sets ON_ALL_RANKS.
+PROGRAMS = {
+    "hprep96": "write hspec96.dat from a model, distances and depths",
+    "hspec96": "compute hspec96.grn by wavenumber integration",
+    "hwhole96": "compute hspec96.grn for a whole space",
+    "hpulse96": "turn hspec96.grn into file96 traces",
+    "fmech96": "combine Green's functions into the motion of a source",
+    "f96tosac": "convert file96 to SAC files",
+}
+
+_LINK_MARK = "# Made by: seisbatch legacy --link"
+
+
+def run_program(name: str, arguments: Sequence[str]) -> None:
+    if name not in PROGRAMS:
+        raise InputError(f"there is no legacy program {name!r}; choose from {', '.join(PROGRAMS)}")
+    program = import_module(f"seisbatch.legacy.{name}")
+    is_root = not launched_rank()
+    if {"-h", "-?", "--help"} & set(arguments):
+        if is_root:
+            print(usage(name, PROGRAMS[name], program.FLAGS))
+    elif is_root or getattr(program, "ON_ALL_RANKS", False):
+        program.main(parse_flags(name, program.FLAGS, arguments))
+
+
+def link_programs(folder: Path) -> None:
+    """Write a script for each program. A file that is not such a script is never replaced."""
+    for path in (folder / name for name in PROGRAMS):
+        if path.is_symlink() or (path.exists() and not _is_link(path)):
+            raise InputError(f"{path} exists and is not seisbatch's; link into a folder of its own")
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in PROGRAMS:
+        with replacing(folder / name) as draft:
+            draft.write_text(
+                f'#!/bin/sh\n{_LINK_MARK}\nexec {shlex.join(own_command())} legacy {name} "$@"\n'
+            )
+            draft.chmod(0o755)
+
+
+def _is_link(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as stream:
+        return _LINK_MARK.encode() in stream.read(100)
