@@ -26,7 +26,8 @@ def main(options: Options) -> None:
 def _gathers(grn: GrnFile, options: Options) -> Iterator[Gather]:
     pulse = choose_pulse(options, grn.dt_s, grn.npts)
     motion = Synthesis(pulse.rate, grn.dt_s, grn.damping, pulse.source_derivatives + pulse.motion_derivatives)
-    pressure = Synthesis(pulse.rate, grn.dt_s, grn.damping, pulse.source_derivatives)
+    # CPS stores stress divided by ω², and -D, -V and -A do not apply to it.
+    pressure = Synthesis(-pulse.rate, grn.dt_s, grn.damping, pulse.source_derivatives + 2)
     note = f"{grn.program:<8} ; hpulse96 {' '.join(options.words)}"
     for block in grn:
         start = Moment(second=block.start_s - pulse.advance_s)

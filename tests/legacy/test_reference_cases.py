@@ -1,0 +1,201 @@
+"""CPS's own scripts, run on our programs and held to CPS's outputs.
+
+The bounds are those of the README beside the cases.
+"""
+
+import csv
+import gzip
+import shutil
+from functools import cache
+
+import numpy as np
+import pytest
+from support.commands import execute, shared
+from support.cps import assert_same_headers, read_blocks, relative_l2
+
+# Outputs, each with the one whose rows of tolerance.csv apply to it.
+CONVERGED = {
+    "manual_sample": {"converged": "converged"},
+    "cus_q": {"futterman": "futterman", "kjartansson": "futterman"},
+    "low_q_eta_fref": {"eta0": "eta0", "fref10": "fref10", "kjartansson": "eta0", "noncausal": "eta0"},
+    "depths": {"out": "out"},
+    "shallow_interface_zero_offset": {name: name for name in ("surface", "shallow", "on_interface", "zero_offset")},
+    "boundaries": {name: name for name in ("TR_BH", "TH_BH", "TF_BR", "TF_BF")},
+    "spherical": {"out": "out"},
+    "phase_velocity_filter": {"p_band": "p_band", "s_band": "s_band"},
+    "wholespace": {"q_integrated": "q_integrated"},
+    "pulses_mech_sac": dict.fromkeys(
+        (
+            *("p1_V", "t2_V", "t1_V", "p2_A", "p2_V_Z", "t2_V_Z", "p2_D_IMP", "p2_V_IMP"),
+            *("o_V", "i_V", "F_V", "F_V_Z", "p2_V_m", "p2_V"),
+        ),
+        "p1_V",
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def ran(tmp_path_factory, legacy_path):
+    @cache
+    def run(case, family="wavenumber"):
+        folder = tmp_path_factory.mktemp(case)
+        source = shared("reference", family, case)
+        for path in source.iterdir():
+            if path.is_file():
+                shutil.copyfile(path, folder / path.name)
+        execute(["sh", "commands.sh"], folder, env=legacy_path)
+        return folder, source / "expected"
+
+    return run
+
+
+def both(ran, case, output):
+    folder, expected = ran(case)
+    return read_blocks(folder / f"{output}.f96"), read_blocks(expected / f"{output}.f96.gz")
+
+
+def misfits(ours, theirs):
+    return {
+        (*expected.place, name): relative_l2(mine.traces[name], trace)
+        for mine, expected in zip(ours, theirs, strict=True)
+        for name, trace in expected.traces.items()
+        if trace.any()
+    }
+
+
+def listed(case, output, *columns):
+    """Per trace, the first of `columns` that has a value."""
+    with shared("reference", "wavenumber", case, "tolerance.csv").open() as stream:
+        rows = [row for row in csv.DictReader(stream) if row["output"] == output]
+    return {
+        (float(row["distance"]), float(row["source_depth"]), float(row["receiver_depth"]), row["trace"]): float(
+            next(row[column] for column in columns if row[column])
+        )
+        for row in rows
+    }
+
+
+def assert_accepted(found, known):
+    assert len(known) >= 10
+    over = {key: found[key] for key, error in known.items() if not found[key] <= max(5e-3, 3 * error)}
+    assert not over
+    assert np.median([found[key] for key in known]) <= max(2e-3, 2 * np.median(list(known.values())))
+
+
+@pytest.mark.parametrize(("case", "output"), [(case, name) for case in CONVERGED for name in CONVERGED[case]])
+def test_converged_outputs(ran, case, output):
+    ours, theirs = both(ran, case, output)
+    known = listed(case, CONVERGED[case][output], "expected_vs_pygrt", "coarser_vs_expected")
+    assert_accepted(misfits(ours, theirs), known)
+    assert_same_headers(ours, theirs)
+
+
+def test_displacement_matches_but_for_the_static_term_that_cps_truncates(ran):
+    """At zero frequency CPS ends its sum early, which puts 0.6 % into ZSS and REX here.
+
+    It takes XF = 4000 to remove that. Our static term is held to closed forms in tests/wavenumber.
+    """
+    ours, theirs = both(ran, "pulses_mech_sac", "p2_D")
+    assert_same_headers(ours, theirs)
+    growth = np.exp(2.5 * np.arange(128) / 128)
+    for name, trace in ours[0].traces.items():
+        trace -= growth * np.mean((trace - theirs[0].traces[name]) / growth)
+    assert_accepted(misfits(ours, theirs), listed("pulses_mech_sac", "p1_V", "expected_vs_pygrt"))
+
+
+def test_shallow_source_matches_pygrt_where_cps_cannot_converge(ran):
+    folder, expected = ran("shallow_interface_zero_offset")
+    ours = {block.place: block.traces for block in read_blocks(folder / "shallow.f96")}
+    with gzip.open(expected / "shallow.pygrt.txt.gz", "rt") as stream:
+        rows = [line.split() for line in stream if not line.startswith("#")]
+    errors = [relative_l2(ours[tuple(map(float, row[:3]))][row[3]], np.array(row[6:], float)) for row in rows]
+    assert len(errors) == 30
+    assert max(errors) <= 5e-3
+    assert np.median(errors) <= 2e-3
+
+
+def test_cps_default_sampling_differs_by_no_more_than_its_known_error(ran):
+    found = misfits(*both(ran, "manual_sample", "default"))
+    assert_accepted(found, listed("manual_sample", "converged", "default_vs_pygrt"))
+
+
+@pytest.mark.parametrize("output", ["eqex_Z", "exf_R"])
+def test_function_sets_and_start_times_at_cps_default_sampling(ran, output):
+    ours, theirs = both(ran, "prep_defaults", output)
+    assert_same_headers(ours, theirs)
+    # No error is listed for this case; these are the largest listed for default sampling without a filter.
+    errors = list(misfits(ours, theirs).values())
+    assert np.median(errors) <= 3.5e-2
+    assert max(errors) <= 0.19
+
+
+@pytest.mark.parametrize("output", ["manual", "q_analytic"])
+def test_analytic_whole_space(ran, output):
+    ours, theirs = both(ran, "wholespace", output)
+    assert_same_headers(ours, theirs)
+    for mine, expected in zip(ours, theirs, strict=True):
+        largest = max(map(np.linalg.norm, expected.traces.values()))
+        for name, trace in expected.traces.items():
+            assert np.linalg.norm(mine.traces[name] - trace) <= 1e-4 * (np.linalg.norm(trace) or largest), name
+
+
+@pytest.mark.parametrize("case", [*CONVERGED, "prep_defaults"])
+def test_control_files_are_identical(ran, case):
+    folder, expected = ran(case)
+    files = list(expected.glob("*.dat"))
+    assert files
+    for path in files:
+        assert (folder / path.name).read_text() == path.read_text(), path.name
+
+
+@pytest.mark.parametrize("output", ["dc_zne", "dc_zrt", "explosion", "tensor", "force"])
+def test_mechanisms(ran, output):
+    ours, theirs = both(ran, "pulses_mech_sac", f"mech_{output}")
+    assert_same_headers(ours, theirs)
+    errors = list(misfits(ours, theirs).values())
+    assert max(errors) <= 5e-3
+    assert np.median(errors) <= 2e-3
+
+
+def test_fmech96_on_cps_traces(ran):
+    folder, expected = ran("fmech96", "tools")
+    for path in expected.iterdir():
+        ours, theirs = read_blocks(folder / path.name), read_blocks(path)
+        assert_same_headers(ours, theirs)
+        assert max(misfits(ours, theirs).values()) <= 1e-5
+
+
+def assert_same_sac(path, expected, tolerance):
+    ours, theirs = path.read_bytes(), expected.read_bytes()
+    assert ours[280:632] == theirs[280:632]
+    mine, known = (np.frombuffer(raw[:280], "<f4").copy() for raw in (ours, theirs))
+    amplitudes, samples = [1, 2, 56], np.frombuffer(theirs[632:], "<f4")
+    np.testing.assert_allclose(mine[amplitudes], known[amplitudes], atol=tolerance * abs(samples).max())
+    mine[amplitudes] = known[amplitudes]
+    np.testing.assert_allclose(mine, known, rtol=1e-6)
+    assert np.linalg.norm(np.frombuffer(ours[632:], "<f4") - samples) <= tolerance * np.linalg.norm(samples)
+
+
+@pytest.mark.parametrize("scheme", ["default", "B", "T", "FMT1", "FMT2", "mech_B"])
+def test_sac_names_and_headers(ran, scheme):
+    folder, expected = (path / f"sac_{scheme}" for path in ran("pulses_mech_sac"))
+    assert sorted(path.name for path in folder.iterdir()) == sorted(path.name for path in expected.iterdir())
+    for path in expected.iterdir():
+        assert_same_sac(folder / path.name, path, 5e-3)
+
+
+@pytest.mark.parametrize(("source", "flags", "scheme"), [("green", [], "default"), ("zrt", ["-B"], "three")])
+def test_f96tosac_on_cps_traces(tmp_path, legacy_path, source, flags, scheme):
+    case = shared("reference", "tools", "f96tosac")
+    execute(["f96tosac", *flags, case / f"{source}.f96"], tmp_path, env=legacy_path)
+    for path in (case / "expected" / scheme).iterdir():
+        assert_same_sac(tmp_path / path.name, path, 1e-6)
+
+
+def test_alphanumeric_sac(tmp_path, legacy_path):
+    case = shared("reference", "tools", "f96tosac")
+    execute(["f96tosac", "-A", case / "green.f96"], tmp_path, env=legacy_path)
+    ours, theirs = (path.read_text().splitlines() for path in (tmp_path / "A00108TSS.asc", case / "expected/A/A00101TSS.asc"))
+    assert ours[14:] == theirs[14:]
+    floats = [np.array(" ".join(lines[:14]).split(), float) for lines in (ours, theirs)]
+    np.testing.assert_allclose(*floats, rtol=1e-6, atol=1e-11)  # atol: the mean of samples of 2e-5
