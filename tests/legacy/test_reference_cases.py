@@ -19,7 +19,9 @@ CONVERGED = {
     "cus_q": {"futterman": "futterman", "kjartansson": "futterman"},
     "low_q_eta_fref": {"eta0": "eta0", "fref10": "fref10", "kjartansson": "eta0", "noncausal": "eta0"},
     "depths": {"out": "out"},
-    "shallow_interface_zero_offset": {name: name for name in ("surface", "shallow", "on_interface", "zero_offset")},
+    "shallow_interface_zero_offset": {
+        name: name for name in ("surface", "shallow", "on_interface", "zero_offset")
+    },
     "boundaries": {name: name for name in ("TR_BH", "TH_BH", "TF_BR", "TF_BF")},
     "spherical": {"out": "out"},
     "phase_velocity_filter": {"p_band": "p_band", "s_band": "s_band"},
@@ -68,9 +70,12 @@ def listed(case, output, *columns):
     with shared("reference", "wavenumber", case, "tolerance.csv").open() as stream:
         rows = [row for row in csv.DictReader(stream) if row["output"] == output]
     return {
-        (float(row["distance"]), float(row["source_depth"]), float(row["receiver_depth"]), row["trace"]): float(
-            next(row[column] for column in columns if row[column])
-        )
+        (
+            float(row["distance"]),
+            float(row["source_depth"]),
+            float(row["receiver_depth"]),
+            row["trace"],
+        ): float(next(row[column] for column in columns if row[column]))
         for row in rows
     }
 
@@ -136,7 +141,9 @@ def test_analytic_whole_space(ran, output):
     for mine, expected in zip(ours, theirs, strict=True):
         largest = max(map(np.linalg.norm, expected.traces.values()))
         for name, trace in expected.traces.items():
-            assert np.linalg.norm(mine.traces[name] - trace) <= 1e-4 * (np.linalg.norm(trace) or largest), name
+            assert np.linalg.norm(mine.traces[name] - trace) <= 1e-4 * (np.linalg.norm(trace) or largest), (
+                name
+            )
 
 
 @pytest.mark.parametrize("case", [*CONVERGED, "prep_defaults"])
@@ -195,7 +202,10 @@ def test_f96tosac_on_cps_traces(tmp_path, legacy_path, source, flags, scheme):
 def test_alphanumeric_sac(tmp_path, legacy_path):
     case = shared("reference", "tools", "f96tosac")
     execute(["f96tosac", "-A", case / "green.f96"], tmp_path, env=legacy_path)
-    ours, theirs = (path.read_text().splitlines() for path in (tmp_path / "A00108TSS.asc", case / "expected/A/A00101TSS.asc"))
+    ours, theirs = (
+        path.read_text().splitlines()
+        for path in (tmp_path / "A00108TSS.asc", case / "expected/A/A00101TSS.asc")
+    )
     assert ours[14:] == theirs[14:]
     floats = [np.array(" ".join(lines[:14]).split(), float) for lines in (ours, theirs)]
     np.testing.assert_allclose(*floats, rtol=1e-6, atol=1e-11)  # atol: the mean of samples of 2e-5

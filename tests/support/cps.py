@@ -14,7 +14,11 @@ class Block(NamedTuple):
     @property
     def place(self):
         """Distance, source depth and receiver depth."""
-        return float(self.header[8].split()[0]), float(self.header[5].split()[-1]), float(self.header[7].split()[-1])
+        return (
+            float(self.header[8].split()[0]),
+            float(self.header[5].split()[-1]),
+            float(self.header[7].split()[-1]),
+        )
 
 
 def read_blocks(path):

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -10,9 +10,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from seisbatch.batch.dispatch import Dispatcher, RemoteDispatcher
-from seisbatch.batch.parts import Parts, PartWriter, parts_folder
+from seisbatch.batch.parts import PartReader, Parts, PartWriter, parts_folder
 from seisbatch.batch.progress import Progress, Snapshot, format_seconds
-from seisbatch.batch.work import Work
+from seisbatch.batch.work import Arrays, Work
 from seisbatch.batch.world import World
 from seisbatch.errors import InputError, describe
 from seisbatch.files import publish, refuse_existing, require_folder_of
@@ -29,13 +29,13 @@ def run_work(
     """Call this on every rank. Only rank 0 calls `prepare`; a failure anywhere is raised everywhere."""
     world = World()
     with world.never_hanging(), ExitStack() as held:
-        root = _Root(world, held)
+        root = _Root(world, held, checkpoint_seconds)
         work = world.from_root(lambda: root.begin(prepare(), overwrite))
-        dispatcher = root.dispatch() if world.rank == 0 else RemoteDispatcher(world)
         # With one BLAS thread, sums are in the same order on any number of ranks.
         with threadpool_limits(1):
-            _compute(work, dispatcher, PartWriter(Parts(work.output, work.fingerprint), checkpoint_seconds))
-        world.from_root(root.finish)
+            if world.rank > 0:
+                _Shift(work, RemoteDispatcher(world), checkpoint_seconds).work_through()
+            world.from_root(root.compute_and_collect)
     return work.output
 
 
@@ -49,65 +49,107 @@ def check_room(work: Work) -> None:
     require_disk(work.disk_bytes - saved, output.parent, "make the job smaller, or write it elsewhere")
 
 
-def _compute(work: Work, dispatcher: Dispatcher | RemoteDispatcher, writer: PartWriter) -> None:
-    failure, batch = None, list[int]()
-    try:
+class _Shift:
+    """One rank's share of the computing."""
+
+    def __init__(
+        self, work: Work, dispatcher: Dispatcher | RemoteDispatcher, checkpoint_seconds: float
+    ) -> None:
+        self._work, self._dispatcher, self._ended = work, dispatcher, False
+        self._writer = PartWriter(Parts(work.output, work.fingerprint), checkpoint_seconds)
+
+    def results(self) -> Iterator[tuple[int, Arrays]]:
+        batch: list[int] = []
+        while batch := self._dispatcher.take(batch):
+            for task in batch:
+                arrays = self._work.compute(task)
+                self._writer.add(task, arrays)
+                yield task, arrays
+
+    def work_through(self) -> None:
         try:
-            while batch := dispatcher.take(batch):
-                for task in batch:
-                    writer.add(task, work.compute(task))
-        finally:
-            writer.save()
-    except (Exception, KeyboardInterrupt) as error:
-        log.debug("a task failed", exc_info=True)
-        failure = describe(error)
-    dispatcher.leave(failure)
+            for _ in self.results():
+                pass
+        except (Exception, KeyboardInterrupt) as error:
+            self.end(error)
+        self.end()
+
+    def end(self, failure: BaseException | None = None) -> None:
+        """Save what is finished and tell the dispatcher, once."""
+        if self._ended:
+            return
+        self._ended = True
+        try:
+            self._writer.save()
+        except (Exception, KeyboardInterrupt) as error:
+            failure = failure or error
+        if failure is not None:
+            log.debug("this rank failed", exc_info=failure)
+        self._dispatcher.leave(None if failure is None else describe(failure))
 
 
 class _Root:
-    """The steps that only rank 0 takes."""
+    """Rank 0, which also prepares the work and collects it.
 
-    def __init__(self, world: World, held: ExitStack) -> None:
-        self._world, self._held, self._started = world, held, time.monotonic()
+    It collects between its own tasks. As tasks go out on demand, the other ranks make up for that time,
+    and little is left to merge when they finish.
+    """
+
+    def __init__(self, world: World, held: ExitStack, checkpoint_seconds: float) -> None:
+        self._world, self._held, self._checkpoint_seconds = world, held, checkpoint_seconds
+        self._started = time.monotonic()
 
     def begin(self, work: Work, overwrite: bool) -> Work:
         check_room(work)
         refuse_existing(work.output, overwrite)
         self._work, self._parts = work, Parts(work.output, work.fingerprint)
         self._held.enter_context(self._parts.claimed())
-        self._saved = np.zeros(len(work.costs), bool)
-        self._saved[list(self._parts.finished(verify=True))] = True
+        saved, ranks = np.zeros(len(work.costs), bool), self._world.size
+        saved[list(self._parts.finished(verify=True))] = True
+        self._pending = np.flatnonzero(~saved)
+        tasks, resumed = len(saved), int(saved.sum())
         log.info("%s", work.summary)
-        resumed = f", {self._saved.sum()} of them saved by an earlier run" * bool(self._saved.any())
-        log.info(
-            "%d tasks on %d rank%s%s",
-            len(work.costs),
-            self._world.size,
-            "s" * (self._world.size > 1),
-            resumed,
-        )
+        earlier = f", {resumed} of them saved by an earlier run" * bool(resumed)
+        log.info("%d tasks on %d rank%s%s", tasks, ranks, "s" * (ranks > 1), earlier)
+        fraction = float(work.costs[saved].sum() / work.costs.sum())
+        self._first = Snapshot(work.fingerprint, ranks, tasks, resumed, fraction, None)
         return work
 
-    def dispatch(self) -> Dispatcher:
-        work, saved = self._work, self._saved
-        fraction = float(work.costs[saved].sum() / work.costs.sum())
-        first = Snapshot(work.fingerprint, self._world.size, len(saved), int(saved.sum()), fraction, None)
-        progress = Progress(first, self._parts.folder)
-        self._computing_from = time.monotonic()
-        self._dispatcher = Dispatcher(self._world, work.costs, np.flatnonzero(~saved), progress)
-        return self._dispatcher
-
-    def finish(self) -> None:
-        self._dispatcher.join()
+    def compute_and_collect(self) -> None:
         work, draft = self._work, self._parts.folder / "result.draft"
-        run = {
-            "ranks": self._world.size,
-            "tasks": len(work.costs),
-            "tasks_resumed": int(self._saved.sum()),
-            "computing_seconds": time.monotonic() - self._computing_from,
-            "fingerprint": work.fingerprint,
-        }
-        work.collect(self._parts.results(len(work.costs)), draft, run)
+        self._computing_from = time.monotonic()
+        dispatcher = Dispatcher(
+            self._world, work.costs, self._pending, Progress(self._first, self._parts.folder)
+        )
+        shift = _Shift(work, dispatcher, self._checkpoint_seconds)
+        try:
+            work.collect(self._results(shift, dispatcher), draft, self._describe_run)
+        except (Exception, KeyboardInterrupt) as error:
+            shift.end(error)
+            draft.unlink(missing_ok=True)
+            dispatcher.join()
+            raise
         publish(draft, work.output)
         self._parts.remove()
         log.info("wrote %s in %s", work.output, format_seconds(time.monotonic() - self._started))
+
+    def _results(self, shift: _Shift, dispatcher: Dispatcher) -> Iterator[tuple[int, Arrays]]:
+        reader = PartReader(self._parts, len(self._work.costs))
+        for task, arrays in shift.results():
+            reader.skip(task)
+            yield task, arrays
+            yield from reader.arrived()
+        shift.end()
+        dispatcher.join()
+        self._computing_seconds = time.monotonic() - self._computing_from
+        yield from reader.rest()
+
+    def _describe_run(self) -> Mapping[str, object]:
+        first = self._first
+        return {
+            "ranks": first.ranks,
+            "tasks": first.tasks,
+            "tasks_resumed": first.done,
+            "computing_seconds": self._computing_seconds,
+            "fingerprint": first.fingerprint,
+        }

@@ -22,6 +22,8 @@ from seisbatch.errors import InputError, SeisbatchError
 from seisbatch.files import locked, publish
 
 _INDEX = "index.json"
+_PART_BYTES = 32e6  # A part this large is saved early, so that it can be merged while the run goes on.
+_LOOK_SECONDS = 0.5
 _DAMAGE = (zipfile.BadZipFile, KeyError, ValueError, EOFError, NotImplementedError, RuntimeError)
 
 log = logging.getLogger(__name__)
@@ -60,7 +62,7 @@ class Parts:
                 )
             for draft in self.folder.glob("*.draft"):
                 draft.unlink()
-            if len(list(self.folder.glob("*.part"))) > len(self._paths()):
+            if len(list(self.folder.glob("*.part"))) > len(self.paths()):
                 log.warning(
                     "the inputs have changed, so the earlier checkpoints in %s are not used", self.folder
                 )
@@ -69,7 +71,7 @@ class Parts:
     def finished(self, *, verify: bool) -> set[int]:
         """The tasks that are saved. To `verify` is to read every byte, and to drop damaged parts."""
         tasks: set[int] = set()
-        for path in self._paths():
+        for path in self.paths():
             try:
                 with zipfile.ZipFile(path) as part:
                     if verify and part.testzip() is not None:
@@ -81,24 +83,6 @@ class Parts:
                     path.unlink()
         return tasks
 
-    def results(self, count: int) -> Iterator[tuple[int, Arrays]]:
-        """Each of `count` tasks once, holding one in memory at a time."""
-        missing = np.ones(count, bool)
-        for path in self._paths():
-            try:
-                with zipfile.ZipFile(path) as part:
-                    for task, names in _index(part).items():
-                        if missing[task]:
-                            missing[task] = False
-                            yield task, {name: _read_array(part, task, name) for name in names}
-            except _DAMAGE:
-                raise SeisbatchError(f"{path} is damaged; run the job again to recompute its tasks") from None
-        if missing.any():
-            raise SeisbatchError(
-                f"{missing.sum()} finished tasks are not in {self.folder}; "
-                "all ranks must share that folder, so put the output on a shared file system and run again"
-            )
-
     def new_path(self) -> Path:
         return self.folder / f"{self._prefix}-{os.urandom(8).hex()}.part"
 
@@ -106,7 +90,7 @@ class Parts:
         # On NFS the open lock file may keep the emptied folder there.
         shutil.rmtree(self.folder, ignore_errors=True)
 
-    def _paths(self) -> list[Path]:
+    def paths(self) -> list[Path]:
         return sorted(self.folder.glob(f"{self._prefix}-*.part"))
 
 
@@ -118,6 +102,7 @@ class PartWriter:
         self._due = time.monotonic() + seconds
         self._draft: zipfile.ZipFile | None = None
         self._index: dict[int, list[str]] = {}
+        self._bytes = 0
 
     def add(self, task: int, arrays: Arrays) -> None:
         if self._draft is None:
@@ -126,18 +111,58 @@ class PartWriter:
             with self._draft.open(f"{task}/{name}.npy", "w", force_zip64=True) as entry:
                 np.lib.format.write_array(entry, array, allow_pickle=False)
         self._index[task] = list(arrays)  # Last, so that an interrupted task is not listed.
-        if time.monotonic() >= self._due:
+        self._bytes += sum(array.nbytes for array in arrays.values())
+        if time.monotonic() >= self._due or self._bytes >= _PART_BYTES:
             self.save()
 
     def save(self) -> None:
         draft, index = self._draft, self._index
-        self._draft, self._index = None, {}
+        self._draft, self._index, self._bytes = None, {}, 0
         if draft is not None:
             with draft:
                 draft.writestr(_INDEX, json.dumps(index))
             path = Path(str(draft.filename))
             publish(path, path.with_suffix(".part"))
         self._due = time.monotonic() + self._seconds
+
+
+class PartReader:
+    """Gives each of `count` tasks once, holding one in memory at a time."""
+
+    def __init__(self, parts: Parts, count: int) -> None:
+        self._parts, self._missing = parts, np.ones(count, bool)
+        self._seen: set[Path] = set()
+        self._next_look = 0.0
+
+    def skip(self, task: int) -> None:
+        self._missing[task] = False
+
+    def arrived(self) -> Iterator[tuple[int, Arrays]]:
+        """What other ranks have saved lately. It may be asked often, and looks only now and then."""
+        if time.monotonic() >= self._next_look:
+            yield from self._unread()
+            self._next_look = time.monotonic() + _LOOK_SECONDS
+
+    def rest(self) -> Iterator[tuple[int, Arrays]]:
+        """All that is left, once every rank has saved."""
+        yield from self._unread()
+        if self._missing.any():
+            raise SeisbatchError(
+                f"{self._missing.sum()} finished tasks are not in {self._parts.folder}; "
+                "all ranks must share that folder, so put the output on a shared file system and run again"
+            )
+
+    def _unread(self) -> Iterator[tuple[int, Arrays]]:
+        for path in sorted(set(self._parts.paths()) - self._seen):
+            self._seen.add(path)
+            try:
+                with zipfile.ZipFile(path) as part:
+                    for task, names in _index(part).items():
+                        if self._missing[task]:
+                            self.skip(task)
+                            yield task, {name: _read_array(part, task, name) for name in names}
+            except _DAMAGE:
+                raise SeisbatchError(f"{path} is damaged; run the job again to recompute its tasks") from None
 
 
 def _index(part: zipfile.ZipFile) -> dict[int, list[str]]:

@@ -57,12 +57,12 @@ class Progress:
     def advance(self, tasks: int, fraction: float) -> None:
         with self._lock:
             clock, reached = time.monotonic(), min(self._now.fraction + fraction, 1.0)
-            gained = reached - self._first.fraction
-            left = (clock - self._started) * (1 - reached) / gained if gained > 0 else None
+            gained, finished = reached - self._first.fraction, self._now.done + tasks == self._now.tasks
+            left = (clock - self._started) * (1 - reached) / gained if gained > 0 and not finished else None
             self._now = self._now._replace(done=self._now.done + tasks, fraction=reached, seconds_left=left)
             if self._bar is not None:
                 self._bar.update(self._bar.task_ids[0], completed=reached, description=str(self._now))
-            elif clock - self._logged_at >= _LINE_SECONDS[reached < self._logged.fraction + 0.1]:
+            elif finished or clock - self._logged_at >= _LINE_SECONDS[reached < self._logged.fraction + 0.1]:
                 log.info("%s", self._now)
                 self._logged, self._logged_at = self._now, clock
             if clock - self._noted_at >= _NOTE_SECONDS:
@@ -71,8 +71,6 @@ class Progress:
     def close(self) -> None:
         if self._bar is not None:
             self._bar.stop()
-        elif self._now.done == self._now.tasks:
-            log.info("%s", self._now._replace(seconds_left=None))
 
     def _note(self) -> None:
         # The note is a courtesy; a full disk is reported by the checkpoints.

@@ -13,26 +13,25 @@ from seisbatch import __version__
 from seisbatch.batch.parts import parts_folder
 from seisbatch.errors import InputError
 
+_LIBRARIES = ("numpy", "h5py", "llvmlite", "mpi4py")
 
-def create_result(path: Path, kind: str, format_version: int, provenance: Mapping[str, object]) -> Any:
-    """A new HDF5 file. All that may differ between equal runs is an attribute of /provenance."""
+
+def create_result(path: Path, kind: str, format_version: int) -> Any:
     # Our own lock guards the draft, and HDF5's fails on some cluster file systems.
     file = h5py.File(path, "w", locking=False, libver=("v110", "v110"), rdcc_nbytes=0)
     file.attrs.update(kind=kind, format_version=format_version)
-    versions = {
-        f"{name}_version": sys.modules[name].__version__ for name in _LIBRARIES if name in sys.modules
-    }
-    file.create_group("provenance").attrs.update(
-        provenance,
-        finished=datetime.now(UTC).isoformat(timespec="seconds"),
-        seisbatch_version=__version__,
-        python_version=platform.python_version(),
-        **versions,
-    )
     return file
 
 
-_LIBRARIES = ("numpy", "h5py", "llvmlite", "mpi4py")
+def record_provenance(file: Any, entries: Mapping[str, object]) -> None:
+    """All that may differ between equal runs is an attribute of /provenance."""
+    file.create_group("provenance").attrs.update(
+        entries,
+        finished=datetime.now(UTC).isoformat(timespec="seconds"),
+        seisbatch_version=__version__,
+        python_version=platform.python_version(),
+        **{f"{name}_version": sys.modules[name].__version__ for name in _LIBRARIES if name in sys.modules},
+    )
 
 
 def open_result_file(path: Path) -> Any:

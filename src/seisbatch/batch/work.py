@@ -1,12 +1,13 @@
 """What a kind of job gives the engine."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Protocol
 
 from seisbatch.arrays import Array, Floats
 
 Arrays = Mapping[str, Array]
+RunDescriber = Callable[[], Mapping[str, object]]
 
 
 class Work(Protocol):
@@ -27,8 +28,9 @@ class Work(Protocol):
     def compute(self, task: int) -> Arrays:
         """A pure function of the task's number."""
 
-    def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, run: Mapping[str, object]) -> None:
+    def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, describe_run: RunDescriber) -> None:
         """Write the result to `draft` in bounded memory, from every task once, in no particular order.
 
-        `run` describes this run, for the provenance. Other files beside `draft` are scratch.
+        `results` come as they are computed. After the last, `describe_run` gives entries for the
+        provenance. Other files named *.draft beside `draft` are scratch.
         """

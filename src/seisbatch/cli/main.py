@@ -1,5 +1,6 @@
 """The entry point: the only place that prints a failure and sets the exit status."""
 
+import gc
 import logging
 import os
 import signal
@@ -25,6 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log.setLevel(logging.DEBUG if os.environ.get("SEISBATCH_DEBUG") else logging.INFO)
     status = _guarded(program, words)
     report_end(status)
+    gc.freeze()  # Collecting every module's objects on the way out takes a tenth of a second.
     return status
 
 

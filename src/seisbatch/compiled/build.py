@@ -15,7 +15,7 @@ from seisbatch.compiled.lanes import OPTIONS
 
 
 def build_object(kernel: Any, arguments: tuple[Any, ...]) -> bytes:
-    """Machine code for `kernel` on arguments of these types, which it takes as `cache.flatten` lists them."""
+    """Machine code for `kernel` on arguments of these types, which it takes as `Packed` words."""
     kinds = _numba_type(arguments)
 
     @intrinsic

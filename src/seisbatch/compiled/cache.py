@@ -12,7 +12,7 @@ import logging
 import os
 import struct
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -40,11 +40,10 @@ class Kernel:
         self._loaded: dict[str, Callable[[bytes], None]] = {}
 
     def __call__(self, *arguments: Any) -> None:
-        kinds, words = zip(*flatten(arguments), strict=True)
-        signature = " ".join(kinds)
-        if signature not in self._loaded:
-            self._loaded[signature] = _load(self._object_code(signature, arguments))
-        self._loaded[signature](b"".join(words))
+        packed = Packed(*arguments)
+        if packed.signature not in self._loaded:
+            self._loaded[packed.signature] = _load(self._object_code(packed.signature, packed.values))
+        self._loaded[packed.signature](packed.words)
 
     def _object_code(self, signature: str, arguments: tuple[Any, ...]) -> bytes:
         package = importlib.import_module(self._module.rpartition(".")[0])
@@ -68,20 +67,35 @@ class Kernel:
             return code
 
 
-def flatten(value: Any) -> Iterator[tuple[str, bytes]]:
-    """The type and the 64-bit words of each argument. An array is its address, then its shape."""
-    if isinstance(value, np.ndarray):
-        if not value.flags.c_contiguous:
-            raise TypeError(f"a kernel needs C-contiguous arrays, not strides {value.strides}")
-        words = struct.pack(f"{value.ndim + 1}q", value.ctypes.data, *value.shape)
-        yield f"{value.dtype.char}{value.ndim}", words
-    elif isinstance(value, tuple):
-        for item in value:
-            yield from flatten(item)
-    elif isinstance(value, float):
-        yield "float", struct.pack("d", value)
-    else:
-        yield "int", struct.pack("q", value)
+class Packed:
+    """Arguments as a kernel receives them: 64-bit words, with an array as its address and then its shape.
+
+    Packing costs microseconds an array, so pack once what is passed many times.
+    """
+
+    def __init__(self, *values: Any) -> None:
+        self.values: tuple[Any, ...] = ()
+        self.signature, self.words = "", b""
+        for value in values:
+            if isinstance(value, Packed):
+                self._append(value.values, value.signature, value.words)
+            elif isinstance(value, tuple):
+                fields = Packed(*value)
+                self._append((value,), fields.signature, fields.words)
+            elif isinstance(value, np.ndarray):
+                if not value.flags.c_contiguous:
+                    raise TypeError(f"a kernel needs C-contiguous arrays, not strides {value.strides}")
+                words = struct.pack(f"{value.ndim + 1}q", value.ctypes.data, *value.shape)
+                self._append((value,), f"{value.dtype.char}{value.ndim} ", words)
+            elif isinstance(value, float):
+                self._append((value,), "float ", struct.pack("d", value))
+            else:
+                self._append((int(value),), "int ", struct.pack("q", value))
+
+    def _append(self, values: tuple[Any, ...], signature: str, words: bytes) -> None:
+        self.values += values
+        self.signature += signature
+        self.words += words
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any = np.float64) -> Array:

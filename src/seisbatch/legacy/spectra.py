@@ -1,13 +1,13 @@
 """What hspec96 and hwhole96 share: from hspec96.dat to hspec96.grn, on the batch engine."""
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from seisbatch.batch.engine import run_work
-from seisbatch.batch.work import Arrays
+from seisbatch.batch.work import Arrays, RunDescriber
 from seisbatch.earth.attenuation import AttenuationLaw
 from seisbatch.errors import FieldError, InputError
 from seisbatch.formats.hspec96_dat import Control, read_control
@@ -81,8 +81,8 @@ class _GrnWork(GreensWork):
         super().__init__(problem, Path("hspec96.grn"), functions, Pulse("impulse"), "velocity", {})
         self.disk_bytes += 2 * self.result_bytes
 
-    def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, run: Mapping[str, object]) -> None:
+    def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, describe_run: RunDescriber) -> None:
         scratch = draft.with_name("library.draft")
-        super().collect(results, scratch, run)
+        super().collect(results, scratch, describe_run)
         with draft.open("wb") as stream:
             write_grn(stream, open_result(scratch), self.problem.band)

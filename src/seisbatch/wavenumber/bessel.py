@@ -1,6 +1,6 @@
 """Tables of J0 to J3 times the quadrature weights, for the Hankel transform (compiled).
 
-They are made afresh for every stretch of wavenumbers, far faster than a library's scalar calls could,
+They are made afresh for every block of wavenumbers, far faster than a library's scalar calls could,
 so memory does not grow with the length of the integral and each task may have a grid of its own.
 """
 

@@ -52,6 +52,6 @@ def solve(problem: Problem) -> GreensLibrary:
     spectra = np.zeros((*survey.shape, len(FUNCTIONS), survey.frequency_count), np.complex64)
     for number in range(len(tiling)):
         tile = tiling[number]
-        spectra[(*tile[:3], slice(None), tile.frequencies)] = compute_tile(problem, tile)
+        spectra[tile.in_spectra] = compute_tile(problem, tile)
     headers = problem.arrivals_s(), problem.source_media()
     return GreensLibrary(survey, spectra, *headers, problem.model.name, problem.method)

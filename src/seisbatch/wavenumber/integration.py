@@ -1,13 +1,13 @@
 """Sum the layer response over wavenumbers: the Hankel transform as matrix products."""
 
-import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from seisbatch.arrays import Complexes, Floats
+from seisbatch.arrays import Array, Complexes, Floats, Integers
 from seisbatch.compiled import LANES
-from seisbatch.compiled.cache import Kernel, aligned_zeros
+from seisbatch.compiled.cache import Kernel, Packed, aligned_zeros
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.wavenumber import layout
 from seisbatch.wavenumber.nodes import Reach, chain, media_at
@@ -15,7 +15,7 @@ from seisbatch.wavenumber.problem import Problem, Tile
 from seisbatch.wavenumber.quadrature import Grid
 from seisbatch.wavenumber.sampling import Sampling
 
-STRETCH = 272
+BLOCK = 400
 """Wavenumbers summed at a time. An odd number of cache lines, so that rows do not evict each other."""
 
 _fill_integrands = Kernel("seisbatch.wavenumber.recursion", "fill_integrands")
@@ -38,7 +38,7 @@ def integrate(problem: Problem, tile: Tile) -> Complexes:
     shape = (len(source_index), len(receiver_index), len(distances), len(FUNCTIONS), len(omega))
     if not len(grid.wavenumbers):
         return np.zeros(shape, np.complex128)
-    reach = Reach(stack, grid.wavenumbers[::STRETCH], sampling.decay_efolds)
+    reach = Reach(stack, grid.wavenumbers[::BLOCK], sampling.decay_efolds)
     sums = _transform(stack, grid, reach, distances, sampling)
 
     place = reach.place[np.ix_(source_index, receiver_index)]
@@ -57,36 +57,49 @@ def _transform(
     stack: layout.Stack, grid: Grid, reach: Reach, distances: Floats, sampling: Sampling
 ) -> list[Floats]:
     """For each Bessel order, [place, integrand, frequency, real or imaginary, distance], over spacing²."""
-    counts, pairs, frequencies = layout.INTEGRANDS_PER_ORDER, reach.place.size, len(stack.media)
-    first_rows = pairs * np.cumsum((0, *counts[:-1]))
-    first_row = np.concatenate([first + np.arange(n) for first, n in zip(first_rows, counts, strict=True)])
-    row_step = np.repeat(counts, counts)
-    values_shape, tables_shape = (pairs * sum(counts), frequencies, 2, STRETCH), (4, len(distances), STRETCH)
-    memory = aligned_zeros((math.prod(values_shape),)), aligned_zeros((math.prod(tables_shape),))
-    scratch = _scratch(stack, len(reach.place))
-    sums = [np.zeros((pairs, count, frequencies, 2, len(distances))) for count in counts]
+    pairs, frequencies = reach.place.size, len(stack.media)
+    sums = [np.zeros((pairs, n, frequencies, 2, len(distances))) for n in layout.INTEGRANDS_PER_ORDER]
+    buffers = _Buffers(reach.place, frequencies, len(distances))
+    model, scratch = Packed(stack), Packed(_scratch(stack, len(reach.place)))
 
     padding = (0, -len(grid.wavenumbers) % LANES)
     wavenumbers, stretch = np.pad(grid.wavenumbers, padding, "edge"), np.pad(grid.stretch, padding, "edge")
     weights = np.pad(grid.weights, padding) / sampling.rule.spacing**2
     taper_rates = sampling.rule.taper_rates(distances)
     for number, active in enumerate(reach.pairs):
-        part = slice(number * STRETCH, (number + 1) * STRETCH)
+        part = slice(number * BLOCK, (number + 1) * BLOCK)
         k = wavenumbers[part]
         # Terms of the tail are large and cancel, so it is always summed in double precision.
         in_tail = stretch[part][-1] > 0.1 * sampling.rule.spacing
-        precision = np.float32 if sampling.single_precision and not in_tail else np.float64
-        values, tables = (
-            np.ndarray(values_shape, precision, memory[0]),
-            np.ndarray(tables_shape, precision, memory[1]),
+        out, by_order, tables = (
+            buffers.single if sampling.single_precision and not in_tail else buffers.double
         )
-        out = layout.Integrands(values, reach.place, first_row, row_step)
-        _fill_integrands(k, stack, reach.top[number], reach.bottom[number], active, scratch, out)
+        _fill_integrands(k, model, reach.top[number], reach.bottom[number], active, scratch, out)
         _fill_bessel_tables(k, weights[part], stretch[part], distances, taper_rates, tables)
-        for total, table, first, count in zip(sums, tables, first_rows, counts, strict=True):
-            rows = values[first : first + active * count].reshape(-1, STRETCH)
-            total.reshape(-1, len(distances))[: len(rows)] += rows[:, : len(k)] @ table[:, : len(k)].T
+        for total, integrands, table in zip(sums, by_order, tables, strict=True):
+            product = integrands[:active].reshape(-1, BLOCK)[:, : len(k)] @ table[:, : len(k)].T
+            total[:active] += product.reshape(total[:active].shape)
     return sums
+
+
+class _Buffers:
+    """One block's integrands and Bessel tables, in either precision over the same memory."""
+
+    def __init__(self, place: Integers, frequencies: int, distances: int) -> None:
+        counts = layout.INTEGRANDS_PER_ORDER
+        values = aligned_zeros((place.size * sum(counts), frequencies, 2, BLOCK))
+        tables = aligned_zeros((len(counts), distances, BLOCK))
+        # Rows run by Bessel order, then by place, so the pairs still in reach are one matrix for each order.
+        starts = place.size * np.cumsum((0, *counts[:-1]))
+        first_row = np.repeat(starts, counts) + np.concatenate([np.arange(count) for count in counts])
+
+        def viewed_as(precision: type[np.floating[Any]]) -> tuple[Packed, list[Array], Array]:
+            rows: Array = np.ndarray(values.shape, precision, values)
+            out = layout.Integrands(rows, place, first_row, np.repeat(counts, counts))
+            by_order = [part.reshape(place.size, -1) for part in np.split(rows, starts[1:])]
+            return Packed(out), by_order, np.ndarray(tables.shape, precision, tables)
+
+        self.single, self.double = viewed_as(np.float32), viewed_as(np.float64)
 
 
 def _scratch(stack: layout.Stack, sources: int) -> layout.Scratch:

@@ -59,29 +59,29 @@ def media_at(problem: Problem, omega: Complexes, modulus_unit: float) -> Complex
 
 
 class Reach:
-    """Which pairs of depths, and which nodes, matter in each stretch of rising wavenumbers.
+    """Which pairs of depths, and which nodes, matter in each block of rising wavenumbers.
 
     Attributes:
         place: [source, receiver]: rank of the pair, with those that stay in reach longest first.
-        pairs: [stretch]: how many pairs are still in reach.
-        top, bottom: [stretch]: the outermost nodes from which something returns to them.
+        pairs: [block]: how many pairs are still in reach.
+        top, bottom: [block]: the outermost nodes from which something returns to them.
     """
 
     def __init__(self, stack: layout.Stack, least_wavenumbers: Floats, efolds: float) -> None:
         shear = abs(stack.media[:, :, layout.KS_SQUARED]).max(axis=0)[stack.layer[0]]
         rate = np.sqrt(np.maximum(least_wavenumbers[:, None] ** 2 - shear, 0))
         across = rate * stack.gap[0]
-        faded = np.cumsum(across, axis=1) - across  # [stretch, node]: e-folds of S from the top node
+        faded = np.cumsum(across, axis=1) - across  # [block, node]: e-folds of S from the top node
         sources, receivers = np.flatnonzero(stack.source[0] >= 0), np.flatnonzero(stack.receiver[0] >= 0)
         lasts = (abs(faded[:, sources, None] - faded[:, None, receivers]) < efolds).sum(axis=0)
         order = np.argsort(-lasts, axis=None, kind="stable")
         self.place = np.argsort(order).reshape(lasts.shape)
         self.pairs = np.searchsorted(-lasts.ravel()[order], -np.arange(lasts.max()))
 
-        stretches = np.arange(len(self.pairs))
-        faded = faded[stretches]
+        blocks = np.arange(len(self.pairs))
+        faded = faded[blocks]
         highest = np.minimum.accumulate(np.minimum.outer(sources, receivers).ravel()[order])[self.pairs - 1]
         lowest = np.maximum.accumulate(np.maximum.outer(sources, receivers).ravel()[order])[self.pairs - 1]
         # A reflection travels there and back.
-        self.top = (faded <= faded[stretches, highest, None] - 0.5 * efolds).sum(axis=1)
-        self.bottom = (faded < faded[stretches, lowest, None] + 0.5 * efolds).sum(axis=1) - 1
+        self.top = (faded <= faded[blocks, highest, None] - 0.5 * efolds).sum(axis=1)
+        self.bottom = (faded < faded[blocks, lowest, None] + 0.5 * efolds).sum(axis=1) - 1

@@ -31,6 +31,11 @@ class Tile(NamedTuple):
     distances: slice
     frequencies: slice
 
+    @property
+    def in_spectra(self) -> tuple[slice, ...]:
+        """Its place in `GreensLibrary.spectra`."""
+        return self.sources, self.receivers, self.distances, slice(None), self.frequencies
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:

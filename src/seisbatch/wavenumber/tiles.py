@@ -7,7 +7,7 @@ import numpy as np
 from seisbatch.arrays import Array, Floats
 from seisbatch.machine import require_memory
 from seisbatch.waveforms.mechanisms import FUNCTIONS
-from seisbatch.wavenumber.integration import STRETCH, integrate
+from seisbatch.wavenumber.integration import BLOCK, integrate
 from seisbatch.wavenumber.problem import Problem, Tile
 from seisbatch.wavenumber.sampling import Sampling
 from seisbatch.wavenumber.wholespace import whole_space
@@ -15,8 +15,8 @@ from seisbatch.wavenumber.wholespace import whole_space
 _MAX_PAIRS = 256
 _MAX_DISTANCES = 256
 _MAX_FREQUENCIES = 16
-_ROWS_WANTED = 64  # pairs of depths × frequencies: enough to make each Bessel table worth its cost
-_TILES_WANTED = 64
+_ROWS_WANTED = 128  # pairs of depths × frequencies: enough to make each Bessel table worth its cost
+_TILES_WANTED = 32
 
 # Seconds on one core of today, per wavenumber. They order the tasks and give a rough cost.
 _PER_NODE = 2.0e-8
@@ -74,7 +74,7 @@ class Tiling:
             most_wavenumbers = max(most_wavenumbers, *sizes)
             costs.append(self._seconds(self[first], np.interp(np.arange(len(blocks)), probes, sizes)))
         nodes = 2 * len(problem.model) + self.shape[0] + self.shape[1]
-        memory = fixed + most_wavenumbers * (100 + 32 * (nodes + _MAX_PAIRS) / STRETCH)
+        memory = fixed + most_wavenumbers * (100 + 32 * (nodes + _MAX_PAIRS) / BLOCK)
         coarser = "check the units of dt and of the speeds, or use a larger dt or a shorter window"
         require_memory(memory, f"a sum over {most_wavenumbers:.3g} wavenumbers", coarser)
         return np.concatenate(costs), memory

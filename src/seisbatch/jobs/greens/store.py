@@ -1,19 +1,16 @@
 """The HDF5 layout of a Green's function library; docs/greens.md describes it."""
 
-from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
 
-from seisbatch.arrays import Array
-from seisbatch.batch.results import create_result, require_version
+from seisbatch.batch.results import require_version
 from seisbatch.earth.layered import COLUMNS
 from seisbatch.waveforms.library import GreensLibrary
 from seisbatch.waveforms.pulses import Pulse, Quantity
 from seisbatch.waveforms.survey import Survey
-from seisbatch.wavenumber.problem import Problem, Tile
+from seisbatch.wavenumber.problem import Problem
 
 FORMAT_VERSION = 1
 
@@ -24,32 +21,24 @@ _MODEL_UNITS = ("km", "km/s", "km/s", "g/cm^3", "1", "1", "1", "1", "Hz", "Hz")
 _CHUNK_SAMPLES = 4096
 
 
-def write(
-    path: Path,
+def lay_out(
+    file: Any,
     problem: Problem,
     functions: tuple[str, ...],
     pulse: Pulse,
     quantity: Quantity,
     tile_shape: tuple[int, ...],
-    tiles: Iterable[tuple[Tile, Array]],
-    provenance: Mapping[str, object],
-) -> None:
+) -> Any:
+    """Write all but the spectra, and return their dataset for the tiles to fill."""
     survey = problem.survey
-    with create_result(path, "greens", FORMAT_VERSION, provenance) as file:
-        spectra = file.create_dataset(
-            "spectra",
-            (*survey.shape, len(functions), survey.frequency_count),
-            np.complex64,
-            chunks=_chunk_shape(tile_shape, len(functions)),
-        )
-        for tile, values in tiles:
-            spectra[(*tile[:3], slice(None), tile.frequencies)] = values
-        headers = problem.arrivals_s(), problem.source_media()
-        library = GreensLibrary(
-            survey, spectra, *headers, problem.model.name, problem.method, functions, pulse, quantity
-        )
-        _write_description(file, library)
-        _write_problem(file, problem)
+    shape = (*survey.shape, len(functions), survey.frequency_count)
+    spectra = file.create_dataset(
+        "spectra", shape, np.complex64, chunks=_chunk_shape(tile_shape, len(functions))
+    )
+    headers = problem.arrivals_s(), problem.source_media(), problem.model.name, problem.method
+    _write_description(file, GreensLibrary(survey, spectra, *headers, functions, pulse, quantity))
+    _write_problem(file, problem)
+    return spectra
 
 
 def _chunk_shape(tile_shape: tuple[int, ...], functions: int) -> tuple[int, ...]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from seisbatch import __version__
-from seisbatch.batch.work import Arrays
+from seisbatch.batch.work import Arrays, RunDescriber
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.waveforms.pulses import Pulse, Quantity
 from seisbatch.wavenumber.problem import Problem
@@ -47,21 +47,17 @@ class GreensWork:
             spectra = spectra.take([FUNCTIONS.index(name) for name in self.functions], axis=3)
         return {"spectra": spectra}
 
-    def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, run: Mapping[str, object]) -> None:
-        from seisbatch.jobs.greens.store import write
+    def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, describe_run: RunDescriber) -> None:
+        from seisbatch.batch.results import create_result, record_provenance
+        from seisbatch.jobs.greens import store
 
-        tiles = ((self.tiling[task], arrays["spectra"]) for task, arrays in results)
-        provenance = {**self.provenance, **run, "summary": self.summary}
-        write(
-            draft,
-            self.problem,
-            self.functions,
-            self.pulse,
-            self.quantity,
-            self.tiling.shape,
-            tiles,
-            provenance,
-        )
+        with create_result(draft, "greens", store.FORMAT_VERSION) as file:
+            spectra = store.lay_out(
+                file, self.problem, self.functions, self.pulse, self.quantity, self.tiling.shape
+            )
+            for task, arrays in results:
+                spectra[self.tiling[task].in_spectra] = arrays["spectra"]
+            record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
 
 
 def _canonical(value: object) -> bytes:
