@@ -51,5 +51,5 @@ def assert_same_headers(ours, theirs):
         assert mine.header[13:] == expected.header[13:]
         assert mine.trace_headers == expected.trace_headers
         times, cps_times = (np.array(block.header[12].split(), float) for block in (mine, expected))
-        assert (times >= cps_times * (1 - 1e-5)).all()
-        assert (times <= cps_times * 1.01).all()
+        assert (-1e-5 * abs(cps_times) <= times - cps_times).all()
+        assert (times - cps_times <= 0.01 * abs(cps_times)).all()

@@ -3,6 +3,7 @@
 import platform
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -39,14 +40,19 @@ def open_result_file(path: Path) -> Any:
         if parts_folder(path).is_dir():
             raise InputError(f"{path} is not finished; see how far it is with: seisbatch status")
         raise InputError(f"{path} does not exist; check the name, or run its job first")
-    try:
-        file = h5py.File(path, "r", locking=False)
-    except OSError:
-        raise InputError(f"{path} is not an HDF5 file, or is damaged; give the output of a job") from None
+    file = _opened(path)
     if not {"kind", "format_version"} <= set(file.attrs):
         file.close()
         raise InputError(f"{path} is not a seisbatch result; give the output of a job")
     return file
+
+
+def _opened(path: Path) -> Any:
+    # HDF5's default first, as the user may have the file open that way; then for file systems without locks.
+    for locking in (None, False):
+        with suppress(OSError):
+            return h5py.File(path, "r", locking=locking)
+    raise InputError(f"{path} is not an HDF5 file, or is damaged or unreadable; give the output of a job")
 
 
 def require_version(file: Any, newest: int) -> None:

@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import sys
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -19,8 +20,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     program = words[1] if len(words) > 1 and words[0] == "legacy" and not words[1].startswith("-") else None
     # Ranks are the parallelism, and a BLAS that starts no threads also loads sooner.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    interrupt = _Interrupt()
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, _interrupt)
+        signal.signal(number, interrupt)
     connect_streams()
     log.handlers = [_Handler(program)]
     log.setLevel(logging.DEBUG if os.environ.get("SEISBATCH_DEBUG") else logging.INFO)
@@ -30,11 +32,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status
 
 
-def _interrupt(number: int, frame: object) -> None:
-    """Stop as on any failure, which saves finished tasks. Launchers repeat a signal, so only one counts."""
-    for repeat in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(repeat, signal.SIG_IGN)
-    raise KeyboardInterrupt
+class _Interrupt:
+    """Stops a run as a failure does, which saves finished tasks. A launcher's echo is ignored."""
+
+    def __init__(self) -> None:
+        self._deaf_until = 0.0
+
+    def __call__(self, number: int, frame: object) -> None:
+        if time.monotonic() >= self._deaf_until:
+            self._deaf_until = time.monotonic() + 3
+            raise KeyboardInterrupt
 
 
 def _guarded(program: str | None, words: Sequence[str]) -> int:

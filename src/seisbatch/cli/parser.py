@@ -52,7 +52,7 @@ def build_parser() -> argparse.ArgumentParser:
     add(
         "--pulse", choices=("parabolic", "triangle", "ohnaka", "impulse"), help="another pulse than the job's"
     )
-    add("--duration", type=float, metavar="S", help="the pulse's duration")
+    add("--duration", type=float, metavar="S", help="another duration than the job's")
     add("--quantity", choices=("displacement", "velocity", "acceleration"), help="another than the job's")
 
     add = command("plot", "draw a result")

@@ -13,6 +13,7 @@ import os
 import struct
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,12 +21,13 @@ from typing import Any
 import numpy as np
 
 from seisbatch.arrays import Array
+from seisbatch.errors import SeisbatchError
 from seisbatch.files import locked, replacing
 
 ENTRY_POINT = "seisbatch_kernel"
 
 log = logging.getLogger(__name__)
-_kept_alive: list[Any] = []  # Machine code goes with its engine, and a scratch folder with its handle.
+_engines: list[Any] = []  # Machine code lives as long as the engine that loaded it.
 
 
 class Kernel:
@@ -51,9 +53,10 @@ class Kernel:
         for folder in (Path(__file__).parent, Path(package.__path__[0])):
             for source in sorted(folder.glob("*.py")):
                 key.update(source.read_bytes())
-        path = cache_folder() / f"{self._name}-{key.hexdigest()[:24]}.o"
-        if code := _read_checked(path):
+        name = f"{self._name}-{key.hexdigest()[:24]}.o"
+        if code := _read_checked(_preferred_folder() / name):
             return code
+        path = cache_folder() / name
         # Ranks that find the lock taken wait here, and then find the work done.
         with locked(path.with_suffix(".lock")):
             if code := _read_checked(path):
@@ -106,22 +109,27 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any = np.float64) -> Array:
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
+def _preferred_folder() -> Path:
+    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111 (may have no home)
+    return Path(os.environ.get("SEISBATCH_CACHE") or home / "seisbatch")
+
+
 @cache
 def cache_folder() -> Path:
-    """$SEISBATCH_CACHE, else the user's cache folder, else one that lasts as long as this process."""
-    home = Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser())
-    folder = Path(os.environ.get("SEISBATCH_CACHE") or home / "seisbatch")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        pass
-    else:
-        if os.access(folder, os.W_OK):
-            return folder
-    log.warning("%s cannot be written, so every run compiles anew; set SEISBATCH_CACHE to a folder", folder)
-    scratch = tempfile.TemporaryDirectory(prefix="seisbatch-")
-    _kept_alive.append(scratch)
-    return Path(scratch.name)
+    """Where new code is kept: the user's cache folder or, where that is read-only, one on this node."""
+    preferred, local = _preferred_folder(), Path(tempfile.gettempdir(), f"seisbatch-{os.getuid()}")
+    with suppress(OSError):
+        preferred.mkdir(parents=True, exist_ok=True)
+        if os.access(preferred, os.W_OK):
+            return preferred
+    local.mkdir(mode=0o700, exist_ok=True)
+    # What lies there is run as code, so nobody else may be able to write it.
+    found = local.lstat()
+    if found.st_uid != os.getuid() or found.st_mode & 0o022:
+        raise SeisbatchError(
+            f"{preferred} cannot be written, and {local} is not private; set SEISBATCH_CACHE"
+        )
+    return local
 
 
 def target_machine() -> Any:
@@ -165,5 +173,5 @@ def _load(code: bytes) -> Callable[[bytes], None]:
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    _kept_alive.append(engine)
+    _engines.append(engine)
     return ctypes.CFUNCTYPE(None, ctypes.c_char_p)(engine.get_function_address(ENTRY_POINT))

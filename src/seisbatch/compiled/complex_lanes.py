@@ -45,7 +45,7 @@ operation(operator.mul, _real_first)(lambda x, z: make_complex(x * z.real, x * z
 
 # Taylor series, each good to 1e-13 on the range to which its argument is reduced.
 _EXP = tuple(1 / math.factorial(n) for n in range(12))
-_COS = tuple((-1) ** n / math.factorial(2 * n) for n in range(9))
+_COS = tuple((-1) ** n / math.factorial(2 * n) for n in range(10))
 _SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(9))
 _NEGLIGIBLE_EXPONENT = 46.0
 

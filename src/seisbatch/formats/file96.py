@@ -100,12 +100,14 @@ def read_file96(stream: BinaryIO, name: str) -> Iterator[Block]:
 class _Reader:
     def __init__(self, stream: BinaryIO, name: str) -> None:
         self._lines, self._name, self._number = decoded(stream), name, 0
+        self._double_spaced = False
 
     def block(self, first: Line) -> Block:
         if not first.content.upper().startswith("FILE"):
             raise first.error(f"a file96 block starts with FILE, not {quoted(first.text)}; check the input")
         synthetic = self._keyword("SYNTHETIC", "OBSERVED") == "SYNTHETIC"
         self._keyword("TIME_DOMAIN")
+        self._double_spaced = self._number == first.number + 4
         units, processing = self._text(), self._text()
         event = self._filled()
         *_, source_latitude, source_longitude, source_depth = event.numbers((*_DATE, "LAT", "LON", "DEPTH"))
@@ -139,7 +141,8 @@ class _Reader:
         return Block(gather, slots)
 
     def _trace(self) -> Trace:
-        name, sampling = self._text(), self._filled()
+        first = self._filled()
+        name, sampling = ("", first) if len(first.tokens()) >= 4 else (first.text.strip(), self._filled())
         dip, azimuth, dt, count = sampling.numbers(("INCIDENCE", "AZIMUTH", "DT", "NPTS"))
         if dt <= 0 or count < 1 or not count.is_integer():
             raise sampling.error(f"{count:g} samples {dt:g} s apart are not a trace; mend the header")
@@ -183,6 +186,9 @@ class _Reader:
         return line
 
     def _text(self) -> str:
+        """A line of free text, which may be blank."""
+        if self._double_spaced:
+            self._next()
         if (line := self._next()) is None:
             raise self._ended("inside a header")
         return line.text.strip()

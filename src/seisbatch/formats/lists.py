@@ -67,12 +67,14 @@ def read_pulse_file(path: Path, dt_s: float) -> tuple[float, ...]:
 def _rows(path: Path, what: str) -> list[Line]:
     """The lines of data, without comments, blank lines or a first line of headings."""
     rows = list(with_content(read_lines(path, what)))
-    if rows and rows[0].content.strip('"')[:1].isalpha() and not _has_number(rows[0]):
+    if rows and _is_heading(rows[0]):
         del rows[0]
     if not rows:
         raise InputError.at(path, None, f"the {what} holds no numbers; add at least one row")
     return rows
 
 
-def _has_number(line: Line) -> bool:
-    return any(parse_number(token) is not None for token in line.tokens())
+def _is_heading(line: Line) -> bool:
+    """Words alone. A first word with a digit in it is more likely a mistyped number."""
+    tokens = line.tokens()
+    return not any(map(str.isdigit, tokens[0])) and all(parse_number(token) is None for token in tokens)

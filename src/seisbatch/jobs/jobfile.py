@@ -53,7 +53,8 @@ class JobFile:
             first = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
         key = str(first["loc"][0])
         if first["type"] == "extra_forbidden":
-            problem = f"there is no such key; {_suggestion(key, schema.model_fields)}"
+            unused = [field for field in schema.model_fields if field not in data]
+            problem = f"there is no such key; {_suggestion(key, unused or schema.model_fields)}"
         elif first["type"] == "missing":
             problem = "this key is missing; add it"
         else:

@@ -21,6 +21,7 @@ from seisbatch.formats.model96 import read_model96
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.waveforms.survey import DEFAULT_DAMPING, Boundary, ReduceBy, Survey
+from seisbatch.wavenumber.problem import require_inside
 
 FLAGS = (
     Flag("-M", "the model96 file (required)", str),
@@ -73,6 +74,9 @@ def main(options: Options) -> None:
         xl * max(options.get("-ML", 1), 1),
         options.positive("-XF", 4),
         _corners(options),
+    )
+    require_inside(
+        flatten(model, closed_below=control.bottom != "halfspace"), survey, control.top, control.bottom
     )
     write_control(Path("hspec96.dat"), control)
     print(f"{model_name}: {survey.npts} samples at {survey.dt_s:g} s, XL {control.xl_km:.4g} km")

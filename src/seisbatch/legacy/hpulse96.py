@@ -1,5 +1,6 @@
 """hpulse96: from the spectra in hspec96.grn to file96 traces on standard output."""
 
+import logging
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,11 +15,19 @@ from seisbatch.waveforms.pulses import Synthesis
 
 FLAGS = PULSE_FLAGS
 
+log = logging.getLogger(__name__)
+
 
 def main(options: Options) -> None:
     path = Path("hspec96.grn")
     if not path.exists():
         raise InputError(f"{path} does not exist; run hspec96 in this folder first")
+    # Scripts carry on after a failed step, and would take the spectra of the run before for new ones.
+    control = Path("hspec96.dat")
+    if control.exists() and control.stat().st_mtime > path.stat().st_mtime:
+        log.warning(
+            "%s is older than %s; if hspec96 failed, these are an earlier run's traces", path, control
+        )
     with path.open("rb") as stream:
         write_file96(sys.stdout.buffer, _gathers(GrnFile(path, stream), options))
 

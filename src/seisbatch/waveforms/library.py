@@ -67,10 +67,15 @@ class GreensLibrary:
         return self.survey.start_times_s() - self.pulse.advance_s(self.survey.dt_s)
 
     def traces(self, index: Any = ...) -> Floats:
-        """[source, receiver, distance, function, time]. `index` selects on the first four axes."""
-        selected = np.broadcast_to(False, self.spectra.shape[:4])[index].size
-        require_memory(32.0 * selected * self.survey.npts, "this selection", "take a part of it at a time")
-        return self._synthesis(self.spectra[index])
+        """[source, receiver, distance, function, time]. `index` is any NumPy index on the first four axes."""
+        axes = np.indices(self.spectra.shape[:4], sparse=True)
+        wanted = [np.broadcast_to(axis, self.spectra.shape[:4])[index] for axis in axes]
+        require_memory(40.0 * wanted[0].size * self.survey.npts, "this selection", "take a part at a time")
+        if not wanted[0].size:
+            return np.empty((*wanted[0].shape, self.survey.npts))
+        # HDF5 reads boxes, so the box around the selection is read first.
+        box = self.spectra[tuple(slice(axis.min(), axis.max() + 1) for axis in wanted)]
+        return self._synthesis(box[tuple(axis - axis.min() for axis in wanted)])
 
     def to_obspy(
         self,

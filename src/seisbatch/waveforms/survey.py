@@ -1,6 +1,7 @@
 """Where and when a wave field is sampled."""
 
 from dataclasses import dataclass
+from itertools import product
 from numbers import Integral
 from typing import Literal, get_args
 
@@ -15,6 +16,7 @@ ReduceBy = Literal["distance", "depth", "range"]
 
 DEFAULT_DAMPING = 2.5
 MAX_DAMPING = 12.0  # exp(12) uses up the seven digits of a stored spectrum.
+MAX_NPTS = 2**48  # Memory runs out long before.
 
 ALL = slice(None)
 
@@ -60,8 +62,8 @@ class Survey:
         require("distances_km", distances, distances >= 0, "{} km is negative; give its size")
         require_positive("dt_s", dt_s)
         require_choice("reduce_by", reduce_by, get_args(ReduceBy))
-        if not isinstance(npts, Integral) or npts < 2:
-            raise FieldError("npts", f"{npts!r} cannot be used; give a whole number of samples, at least 2")
+        if not isinstance(npts, Integral) or not 2 <= npts <= MAX_NPTS:
+            raise FieldError("npts", f"{npts!r} cannot be used; give a whole number from 2 to 2^48")
         if not 0 < damping <= MAX_DAMPING:
             raise FieldError("damping", f"{damping:g} cannot be used; give above 0 and up to {MAX_DAMPING:g}")
         fields = {
@@ -94,6 +96,13 @@ class Survey:
     @property
     def frequencies_hz(self) -> Floats:
         return np.arange(self.frequency_count) / self.duration_s
+
+    @property
+    def latest_start_s(self) -> float:
+        extremes = [
+            (depths.argmin(), depths.argmax()) for depths in (self.source_depths_km, self.receiver_depths_km)
+        ]
+        return max(self.start_times_s(slice(s, s + 1), slice(r, r + 1)).max() for s, r in product(*extremes))
 
     def start_times_s(self, sources: slice = ALL, receivers: slice = ALL, distances: slice = ALL) -> Floats:
         """Time of the first sample after the origin time, [source, receiver, distance]."""

@@ -53,5 +53,4 @@ def solve(problem: Problem) -> GreensLibrary:
     for number in range(len(tiling)):
         tile = tiling[number]
         spectra[tile.in_spectra] = compute_tile(problem, tile)
-    headers = problem.arrivals_s(), problem.source_media()
-    return GreensLibrary(survey, spectra, *headers, problem.model.name, problem.method)
+    return problem.library(spectra)

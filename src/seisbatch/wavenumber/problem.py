@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -13,12 +13,16 @@ from seisbatch.earth.attenuation import LAWS, AttenuationLaw, speed_factors
 from seisbatch.earth.flattening import FlatStack, flatten
 from seisbatch.earth.layered import LayeredModel, layer_at
 from seisbatch.errors import FieldError, InputError
+from seisbatch.waveforms.library import GreensLibrary
 from seisbatch.waveforms.survey import Boundary, Survey
 
 Method = Literal["wavenumber", "wholespace"]
 
 DEFAULT_TOLERANCE = 1e-3
 TOLERANCE_RANGE = (1e-6, 0.1)  # Spectra are stored in single precision.
+
+# Damping weakens a late window's signal: past these e-folds it is lost in the sum's rounding, or underflows.
+MAX_DAMPING_AT_START = {"wavenumber": 16.0, "wholespace": 60.0}
 
 log = logging.getLogger(__name__)
 
@@ -76,7 +80,7 @@ class Problem:
             object.__setattr__(self, "top", "halfspace")
             object.__setattr__(self, "bottom", "halfspace")
         self._check_model()
-        self._check_depths()
+        self._check_survey()
         self.stack.spreading(self.survey.distances_km)
         for extreme in (slice(0, 2), slice(self.survey.frequency_count - 1, self.survey.frequency_count)):
             speed_factors(self.model, self.omega(extreme), self.attenuation)
@@ -93,23 +97,17 @@ class Problem:
         if "halfspace" not in (self.top, self.bottom) and not model.thickness_km.any():
             raise InputError(f"{model.name} has no thickness between its two boundaries; give its layers one")
 
-    def _check_depths(self) -> None:
-        survey, true, flat = self.survey, self.model.interfaces_km, self.stack.interfaces
-        for field, depths in (
-            ("source_depths_km", self.source_depths),
-            ("receiver_depths_km", self.receiver_depths),
-        ):
-            if self.top != "halfspace":
-                problem = (
-                    f"the depth {{}} km is above the {self.top} top at {true[0]:g} km; depth is positive down"
-                )
-                require(field, getattr(survey, field), depths >= flat[0], problem)
-            if self.bottom != "halfspace":
-                problem = (
-                    f"the depth {{}} km is below the {self.bottom} bottom at {true[-1]:g} km; "
-                    "thicken the last layer"
-                )
-                require(field, getattr(survey, field), depths <= flat[-1], problem)
+    def _check_survey(self) -> None:
+        survey = self.survey
+        require_inside(self.stack, survey, self.top, self.bottom)
+        least_duration = survey.damping * survey.latest_start_s / MAX_DAMPING_AT_START[self.method]
+        if survey.duration_s < least_duration:
+            raise FieldError(
+                "npts",
+                f"a trace of {survey.duration_s:g} s starts {survey.latest_start_s:g} s after the origin "
+                f"time, too late to compute; make it at least {least_duration:.3g} s long, "
+                "or lower the damping",
+            )
         if not survey.distances_km.any() and np.ptp([*self.source_depths, *self.receiver_depths]) == 0:
             raise FieldError(
                 "distances_km", "the receiver is at the source, where the field is infinite; move one"
@@ -146,7 +144,20 @@ class Problem:
         steps = np.maximum(np.arange(frequencies.start, frequencies.stop), self.zero_frequency_shift)
         return (2 * np.pi * steps - 1j * self.survey.damping) / self.survey.duration_s
 
-    def arrivals_s(self) -> Floats:
+    def library(self, spectra: Any, **presentation: Any) -> GreensLibrary:
+        """The library that holds `spectra`, with its headers."""
+        arrivals, survey = self._arrivals_s(), self.survey
+        late = np.argwhere(survey.start_times_s() > arrivals[..., 0] + survey.dt_s)
+        if late.size and not self.phase_velocities_km_s:
+            log.warning(
+                "the trace at %g km starts after its P wave (%.4g s); what arrives before a window wraps "
+                "into its end %.0f times too large, so start earlier",
+                *(survey.distances_km[late[0, 2]], arrivals[(*late[0], 0)], np.exp(survey.damping)),
+            )
+        media = self._source_media()
+        return GreensLibrary(survey, spectra, arrivals, media, self.model.name, self.method, **presentation)
+
+    def _arrivals_s(self) -> Floats:
         """[source, receiver, distance, 3]: the first P, SV and SH at the tabulated speeds."""
         stack, times = self.stack, np.empty((*self.survey.shape, 3))
         for s, r in np.ndindex(times.shape[:2]):
@@ -155,12 +166,27 @@ class Problem:
             times[s, r, :, 1:] = first_arrivals(stack.interfaces, stack.vs, *path)[:, None]
         return times
 
-    def source_media(self) -> Floats:
+    def _source_media(self) -> Floats:
         """[source, 6]: A, C, F, L, N in GPa, and the density."""
         layers = layer_at(self.stack.interfaces, self.source_depths)
         density = self.model.density[layers]
         modulus, rigidity = density * self.model.vp[layers] ** 2, density * self.model.vs[layers] ** 2
         return np.column_stack([modulus, modulus, modulus - 2 * rigidity, rigidity, rigidity, density])
+
+
+def require_inside(stack: FlatStack, survey: Survey, top: Boundary, bottom: Boundary) -> None:
+    """Refuse a source or receiver beyond a free or rigid boundary."""
+    highest, lowest = stack.model.interfaces_km[[0, -1]]
+    for field in ("source_depths_km", "receiver_depths_km"):
+        depths = getattr(survey, field)
+        if top != "halfspace":
+            problem = f"the depth {{}} km is above the {top} top at {highest:g} km; depth is positive down"
+            require(field, depths, stack.depths(depths) >= stack.interfaces[0], problem)
+        if bottom != "halfspace":
+            problem = (
+                f"the depth {{}} km is below the {bottom} bottom at {lowest:g} km; thicken the last layer"
+            )
+            require(field, depths, stack.depths(depths) <= stack.interfaces[-1], problem)
 
 
 def _check_phase_velocities(corners: tuple[float, ...]) -> None:

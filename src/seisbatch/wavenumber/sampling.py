@@ -11,13 +11,9 @@ import numpy as np
 from seisbatch.arrays import Floats
 from seisbatch.earth.arrivals import head_waves
 from seisbatch.earth.layered import layer_at
-from seisbatch.errors import InputError
 from seisbatch.waveforms.survey import DEFAULT_DAMPING
-from seisbatch.wavenumber.problem import Problem, Tile
+from seisbatch.wavenumber.problem import MAX_DAMPING_AT_START, Problem, Tile
 from seisbatch.wavenumber.quadrature import Grid, Rule
-
-# Damping weakens a late window's signal against the terms of the sum. Past this, rounding swamps it.
-MAX_DAMPING_AT_START = 16.0
 
 _GHOST_STRENGTH = 1.8  # against a true trace, before damping
 _HEAD_WAVE_STRENGTH = 0.2  # against a direct wave
@@ -51,18 +47,13 @@ class Sampling:
         separations = abs(problem.source_depths[tile.sources, None] - problem.receiver_depths[tile.receivers])
         starts = survey.start_times_s(*tile[:3])
         latest_start = float(starts.max())
-        damped = survey.damping * max(latest_start, 0) / survey.duration_s
-        if damped > MAX_DAMPING_AT_START:
-            raise InputError(
-                f"a trace of {survey.duration_s:g} s starts {latest_start:g} s after the origin time, "
-                "too late to compute accurately; make it at least "
-                f"{survey.duration_s * damped / MAX_DAMPING_AT_START:.3g} s long, or lower the damping"
-            )
         # The fastest S stands for the signal. The later it comes, the more damping weakens it against errors.
         signal_times = np.hypot(distances, separations[..., None]) / problem.stack.vs.max()
         windows_late = int(max((signal_times - starts).max(), 0) // survey.duration_s)
-        weakened = max(damped, survey.damping * signal_times.max() / survey.duration_s)
-        efolds = min(weakened, MAX_DAMPING_AT_START) + max(survey.damping - DEFAULT_DAMPING, 0)
+        weakened = survey.damping * max(latest_start, signal_times.max()) / survey.duration_s
+        efolds = min(weakened, MAX_DAMPING_AT_START[problem.method]) + max(
+            survey.damping - DEFAULT_DAMPING, 0
+        )
         efolds -= math.log(problem.tolerance)
         opening = max(latest_start, 0) + windows_late * survey.duration_s
         period = _ghost_distance(problem, tile, separations, opening) + distances.max()

@@ -36,9 +36,7 @@ def export(
     if file_format.endswith("grn") and (pulse or quantity or duration is not None):
         raise InputError("hspec96.grn holds spectra, with no pulse or quantity; give those to hpulse96")
     if pulse or duration is not None:
-        library = library.with_pulse(
-            Pulse(pulse or library.pulse.shape, duration, centred=library.pulse.centred)
-        )
+        library = library.with_pulse(_changed(library.pulse, pulse or library.pulse.shape, duration))
     library = library.with_pulse(quantity=quantity)
     if file_format == "sac":
         _export_sac(library, output, overwrite)
@@ -51,6 +49,15 @@ def export(
         if library.survey.npts != power_of_two(library.survey.npts):
             log.warning("CPS's own hpulse96 needs a power of two, not %d samples", library.survey.npts)
         write_grn(stream, library)
+
+
+def _changed(pulse: Pulse, shape: Shape, duration_s: float | None) -> Pulse:
+    """Another pulse, which keeps what it can of the job's."""
+    if duration_s is None and shape != "impulse":
+        duration_s = pulse.duration_s
+    if shape == "samples":
+        raise InputError("the job's pulse is a file of samples, which has no duration; give --pulse too")
+    return Pulse(shape, duration_s, centred=pulse.centred and shape != "ohnaka")
 
 
 def _export_sac(library: GreensLibrary, folder: Path, overwrite: bool) -> None:

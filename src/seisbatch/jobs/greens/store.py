@@ -35,8 +35,7 @@ def lay_out(
     spectra = file.create_dataset(
         "spectra", shape, np.complex64, chunks=_chunk_shape(tile_shape, len(functions))
     )
-    headers = problem.arrivals_s(), problem.source_media(), problem.model.name, problem.method
-    _write_description(file, GreensLibrary(survey, spectra, *headers, functions, pulse, quantity))
+    _write_description(file, problem.library(spectra, functions=functions, pulse=pulse, quantity=quantity))
     _write_problem(file, problem)
     return spectra
 
