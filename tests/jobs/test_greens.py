@@ -19,13 +19,14 @@ def test_a_job_gives_what_the_function_does(tmp_path):
         reduction_km_s=6,
         reduce_by='"range"',
         damping=3,
-        top='"rigid"',
+        kind='"GREENS"',
+        top='"Rigid"',
         attenuation='"kjartansson"',
         phase_velocities_km_s="[2, 2.5, inf, inf]",
         tolerance=1e-2,
         functions='["tss", "ZDD"]',
         quantity='"displacement"',
-        pulse='{ shape = "triangle", duration_s = 3, centred = true }',
+        pulse='{ shape = "Triangle", duration_s = 3, centred = true }',
     )
     stored = seisbatch.open(seisbatch.run(job))
     survey = seisbatch.Survey(

@@ -8,7 +8,7 @@ import tomllib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import pydantic
 
@@ -21,6 +21,13 @@ class Table(pydantic.BaseModel):
     """Base of every schema: no unknown keys, and no text or booleans where numbers belong."""
 
     model_config = pydantic.ConfigDict(extra="forbid", strict=True, frozen=True)
+
+    @pydantic.field_validator("*", mode="before")
+    @classmethod
+    def _choices_in_any_case(cls, value: Any, info: pydantic.ValidationInfo) -> Any:
+        annotation = cls.model_fields[str(info.field_name)].annotation
+        is_choice = Literal in map(get_origin, (annotation, *get_args(annotation)))
+        return value.lower() if is_choice and isinstance(value, str) else value
 
 
 T = TypeVar("T", bound=Table)
@@ -36,10 +43,10 @@ class JobFile:
             problem = f"{error}; mend the TOML there (text goes in quotes, and numbers are like 0.5 or 1e-3)"
             raise InputError.at(path, None, problem) from None
         kind = self._data.get("kind")
-        if not isinstance(kind, str) or kind not in KINDS:
+        if not isinstance(kind, str) or kind.lower() not in KINDS:
             found = "this key is missing" if kind is None else f"{kind!r} is not known"
             raise self.error("kind", f"{found}; {_suggestion(str(kind), KINDS)}")
-        self.kind: str = kind
+        self.kind: str = kind.lower()
 
     def parse(self, schema: type[T]) -> T:
         return self.parse_table(schema, self._data)
