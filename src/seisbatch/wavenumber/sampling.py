@@ -15,11 +15,12 @@ from seisbatch.waveforms.survey import DEFAULT_DAMPING
 from seisbatch.wavenumber.problem import MAX_DAMPING_AT_START, Problem, Tile
 from seisbatch.wavenumber.quadrature import Grid, Rule
 
-_GHOST_STRENGTH = 1.8  # against a true trace, before damping
-_HEAD_WAVE_STRENGTH = 0.2  # against a direct wave
+_GHOST_STRENGTH = 5.0  # the most that a ghost's direct wave is, against a true trace, before damping
+_HEAD_WAVE_STRENGTH = 0.25  # and its head wave, against that
 _END_MARGIN_EFOLDS = 9.0
 _DECAY_MARGIN_EFOLDS = 12.0
-_SINGLE_PRECISION_ERROR = 1e-4
+_SINGLE_PRECISION_EFOLDS = math.log(1e4)  # Asked for more, single precision's rounding would show.
+
 WEAK_TRACE = 1e-2
 """Errors count against a trace's own size, or this part of the largest of its kind if that is more."""
 
@@ -46,17 +47,16 @@ class Sampling:
         distances = survey.distances_km[tile.distances]
         separations = abs(problem.source_depths[tile.sources, None] - problem.receiver_depths[tile.receivers])
         starts = survey.start_times_s(*tile[:3])
-        latest_start = float(starts.max())
         # The fastest S stands for the signal. The later it comes, the more damping weakens it against errors.
         signal_times = np.hypot(distances, separations[..., None]) / problem.stack.vs.max()
-        windows_late = int(max((signal_times - starts).max(), 0) // survey.duration_s)
-        weakened = survey.damping * max(latest_start, signal_times.max()) / survey.duration_s
-        efolds = min(weakened, MAX_DAMPING_AT_START[problem.method]) + max(
-            survey.damping - DEFAULT_DAMPING, 0
-        )
-        efolds -= math.log(problem.tolerance)
-        opening = max(latest_start, 0) + windows_late * survey.duration_s
+        weakening = survey.damping * max(starts.max(), signal_times.max()) / survey.duration_s
+        weakening = min(weakening, MAX_DAMPING_AT_START[problem.method])
+        efolds = weakening + max(survey.damping - DEFAULT_DAMPING, 0) - math.log(problem.tolerance)
+
+        windows_late = max((signal_times - starts).max(), 0) // survey.duration_s
+        opening = max(starts.max(), 0) + windows_late * survey.duration_s
         period = _ghost_distance(problem, tile, separations, opening) + distances.max()
+        # The tail's tapers need three samples to a cycle of the farthest Bessel function.
         period = max(period, 3 * distances.max(), problem.least_period_km)
         nearest = [(distances[distances > 0].min(), separations.min())] if distances.any() else []
         if separations.any() and not distances.all():
@@ -65,7 +65,7 @@ class Sampling:
             problem,
             Rule(2 * np.pi / period, efolds + _END_MARGIN_EFOLDS),
             efolds + _DECAY_MARGIN_EFOLDS,
-            math.exp(-efolds) >= _SINGLE_PRECISION_ERROR,
+            efolds <= _SINGLE_PRECISION_EFOLDS,
             nearest,
         )
 
@@ -141,11 +141,14 @@ def _ghost_distance(problem: Problem, tile: Tile, separations: Floats, opening: 
     ]
 
     def delay(strength: float) -> float:
-        efolds = math.log(max(strength, _GHOST_STRENGTH) / problem.tolerance)
+        efolds = math.log(strength / problem.tolerance)
         return opening + math.ceil(efolds / survey.damping) * survey.duration_s
 
     offset = max(survey.distances_km[tile.distances].min(), stack.vs.min() * survey.dt_s)
     path = math.hypot(offset, separations.max())
     focus = path / math.sqrt(offset * fastest * delay(1)) * min((path / offset) ** 2, 1 / WEAK_TRACE)
-    refracted = delay(_HEAD_WAVE_STRENGTH * focus)
-    return max([fastest * delay(focus), *(wave.speed * (refracted - wave.intercept) for wave in refractors)])
+    strength = max(focus, _GHOST_STRENGTH)
+    refracted = delay(_HEAD_WAVE_STRENGTH * strength)
+    return max(
+        [fastest * delay(strength), *(wave.speed * (refracted - wave.intercept) for wave in refractors)]
+    )
