@@ -17,6 +17,7 @@ from seisbatch.wavenumber.quadrature import Grid, Rule
 
 _GHOST_STRENGTH = 5.0  # the most that a ghost's direct wave is, against a true trace, before damping
 _HEAD_WAVE_STRENGTH = 0.25  # and its head wave, against that
+_FILTERED_STRENGTH = 12.0  # A filter may remove the true waves and pass the ghost's.
 _END_MARGIN_EFOLDS = 9.0
 _DECAY_MARGIN_EFOLDS = 12.0
 _SINGLE_PRECISION_EFOLDS = math.log(1e4)  # Asked for more, single precision's rounding would show.
@@ -147,7 +148,7 @@ def _ghost_distance(problem: Problem, tile: Tile, separations: Floats, opening: 
     offset = max(survey.distances_km[tile.distances].min(), stack.vs.min() * survey.dt_s)
     path = math.hypot(offset, separations.max())
     focus = path / math.sqrt(offset * fastest * delay(1)) * min((path / offset) ** 2, 1 / WEAK_TRACE)
-    strength = max(focus, _GHOST_STRENGTH)
+    strength = max(focus, _GHOST_STRENGTH) * (_FILTERED_STRENGTH if problem.phase_velocities_km_s else 1)
     refracted = delay(_HEAD_WAVE_STRENGTH * strength)
     return max(
         [fastest * delay(strength), *(wave.speed * (refracted - wave.intercept) for wave in refractors)]
