@@ -1,5 +1,6 @@
 """Array types, and the checks that every public function makes on array arguments."""
 
+import reprlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,17 +14,27 @@ Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Integers = NDArray[np.int64]
 
+LARGEST = 1e12
+
 
 def finite_vector(field: str, values: ArrayLike) -> Floats:
     """A read-only 1-D copy of one or more finite numbers."""
     try:
         vector = np.array(values, dtype=np.float64, ndmin=1)
-    except (TypeError, ValueError):
-        raise FieldError(field, f"{values!r} is not a number or a list of numbers") from None
+    except (TypeError, ValueError, OverflowError):
+        raise FieldError(field, f"{reprlib.repr(values)} is not a number or a list of numbers") from None
     if vector.ndim != 1 or vector.size == 0:
         raise FieldError(field, f"give a flat list of at least one number, not shape {vector.shape}")
     require(field, vector, np.isfinite(vector), "{} is not a finite number; replace it with one")
     vector.flags.writeable = False
+    return vector
+
+
+def physical_vector(field: str, values: ArrayLike) -> Floats:
+    """A `finite_vector` of lengths, times, speeds or densities, which in any units have a sane size."""
+    vector = finite_vector(field, values)
+    problem = f"{{}} is beyond the limit of {LARGEST:g}; check the value and its unit"
+    require(field, vector, abs(vector) <= LARGEST, problem)
     return vector
 
 
@@ -40,5 +51,5 @@ def require_choice(field: str, value: object, choices: Sequence[str]) -> None:
 
 
 def require_positive(field: str, value: float) -> None:
-    if not 0 < value < np.inf:
-        raise FieldError(field, f"{value:g} cannot be used; give a finite number above 0")
+    if not 1 / LARGEST <= value <= LARGEST:
+        raise FieldError(field, f"{value:g} cannot be used; give {1 / LARGEST:g} to {LARGEST:g}")

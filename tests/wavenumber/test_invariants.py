@@ -181,7 +181,7 @@ def test_a_window_that_opens_after_the_first_wave_is_announced(caplog):
 
 
 # The last seeds are hard: weak traces beside a rigid wall, windows that close early, and a focused ghost.
-@pytest.mark.parametrize("seed", [*range(30), 94, 233, 579, 811, 922, 2052, 10786])
+@pytest.mark.parametrize("seed", [*range(30), 94, 233, 579, 811, 922, 2052, 10786, 20370, 21962])
 def test_the_default_tolerance_is_met(seed):
     assert convergence_errors(seed, 1e-3).max() <= 1e-3
 

@@ -15,7 +15,7 @@ from seisbatch.errors import InputError, SeisbatchError
 NO_MPI = "load your site's MPI, or install one with: pip install mpich"
 
 _RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "PALS_RANKID")
-_SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE")
+_SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 _STDERR_VARIABLE, _RECEIPT_VARIABLE = "SEISBATCH_STDERR_FD", "SEISBATCH_RECEIPT_FD"
 
 

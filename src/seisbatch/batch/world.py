@@ -1,4 +1,4 @@
-"""The ranks of a run. A process that no launcher started is a world of one, and never loads MPI."""
+"""The ranks of a run. A world of one never loads MPI."""
 
 import logging
 import time
@@ -18,7 +18,9 @@ log = logging.getLogger(__name__)
 
 class World:
     def __init__(self) -> None:
-        self.comm: Any = None if launched_rank() is None else _join_mpi()
+        # A script in a step of one task runs many commands, and a launcher lets MPI start only once.
+        alone = launched_rank() is None or launched_size() == 1
+        self.comm: Any = None if alone else _join_mpi()
         self.rank: int = self.comm.rank if self.comm else 0
         self.size: int = self.comm.size if self.comm else 1
         self._known_to_all: BaseException | None = None

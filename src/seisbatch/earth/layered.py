@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisbatch.arrays import Floats, Integers, finite_vector, require
+from seisbatch.arrays import Floats, Integers, finite_vector, physical_vector, require
 from seisbatch.errors import FieldError
 
 COLUMNS = ("thickness_km", "vp", "vs", "density", "qp", "qs", "eta_p", "eta_s", "fref_p_hz", "fref_s_hz")
@@ -144,7 +144,7 @@ def layer_at(interfaces: Floats, depths: ArrayLike) -> Integers:
 def _column(field: str, values: ArrayLike | None, count: int) -> Floats:
     if values is None:
         raise FieldError(field, "a transversely isotropic model needs all of vph, vsh and vpf")
-    column = finite_vector(field, values)
+    column = (finite_vector if field in ("qp", "qs") else physical_vector)(field, values)
     if len(column) not in (1, count):
         raise FieldError(field, f"{len(column)} values for {count} layers; give one for each")
     return np.broadcast_to(column, count)

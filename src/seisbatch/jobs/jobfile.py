@@ -3,6 +3,7 @@
 import difflib
 import hashlib
 import json
+import os
 import re
 import tomllib
 from collections.abc import Iterable, Iterator
@@ -91,7 +92,11 @@ class JobFile:
             raise self.error(f"{table}.{error.field}" if table else error.field, error.problem) from None
 
     def resolve(self, name: str) -> Path:
-        return self.path.parent / Path(name).expanduser()
+        if "\0" in name:
+            raise InputError.at(
+                self.path, None, f"{name!r} cannot be a file's name; remove the null character"
+            )
+        return self.path.parent / os.path.expanduser(name)  # noqa: PTH111 (pathlib raises for an unknown user)
 
     def input(self, key: str, name: str) -> Path:
         """A file that the job reads."""

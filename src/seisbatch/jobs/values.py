@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seisbatch.arrays import Floats
+from seisbatch.arrays import Floats, finite_vector
 from seisbatch.formats.lists import read_column
 from seisbatch.jobs.jobfile import JobFile, Table
 
@@ -31,7 +31,7 @@ def listed_values(job: JobFile, key: str, given: Any, noun: str) -> Floats:
             raise job.error(
                 key, f"{value!r} is not a number; give numbers, {{start, stop, step}} or a file name"
             )
-    return np.array(values, np.float64)
+    return finite_vector(key, values)
 
 
 def _expand(job: JobFile, key: str, span: _Range) -> Floats:

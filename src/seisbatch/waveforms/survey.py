@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisbatch.arrays import Floats, finite_vector, require, require_choice, require_positive
+from seisbatch.arrays import Floats, physical_vector, require, require_choice, require_positive
 from seisbatch.errors import FieldError
 
 Boundary = Literal["free", "rigid", "halfspace"]
@@ -58,7 +58,7 @@ class Survey:
         reduce_by: ReduceBy = "distance",
         damping: float = DEFAULT_DAMPING,
     ) -> None:
-        distances = finite_vector("distances_km", distances_km)
+        distances = physical_vector("distances_km", distances_km)
         require("distances_km", distances, distances >= 0, "{} km is negative; give its size")
         require_positive("dt_s", dt_s)
         require_choice("reduce_by", reduce_by, get_args(ReduceBy))
@@ -67,8 +67,8 @@ class Survey:
         if not 0 < damping <= MAX_DAMPING:
             raise FieldError("damping", f"{damping:g} cannot be used; give above 0 and up to {MAX_DAMPING:g}")
         fields = {
-            "source_depths_km": finite_vector("source_depths_km", source_depths_km),
-            "receiver_depths_km": finite_vector("receiver_depths_km", receiver_depths_km),
+            "source_depths_km": physical_vector("source_depths_km", source_depths_km),
+            "receiver_depths_km": physical_vector("receiver_depths_km", receiver_depths_km),
             "distances_km": distances,
             "dt_s": float(dt_s),
             "npts": int(npts),
@@ -113,7 +113,7 @@ class Survey:
 
 
 def _per_distance(field: str, values: ArrayLike, count: int) -> Floats:
-    vector = finite_vector(field, values)
+    vector = physical_vector(field, values)
     if len(vector) not in (1, count):
         raise FieldError(field, f"{len(vector)} values for {count} distances; give one, or one for each")
     return np.broadcast_to(vector, count)

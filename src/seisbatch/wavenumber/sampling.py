@@ -20,6 +20,7 @@ _HEAD_WAVE_STRENGTH = 0.25  # and its head wave, against that
 _FILTERED_STRENGTH = 12.0  # A filter may remove the true waves and pass the ghost's.
 _END_MARGIN_EFOLDS = 9.0
 _DECAY_MARGIN_EFOLDS = 12.0
+_RIGID_MARGIN_EFOLDS = 5.0  # Beside a rigid boundary the field is what is left of large terms that cancel.
 _SINGLE_PRECISION_EFOLDS = math.log(1e4)  # Asked for more, single precision's rounding would show.
 
 WEAK_TRACE = 1e-2
@@ -53,8 +54,12 @@ class Sampling:
         weakening = survey.damping * max(starts.max(), signal_times.max()) / survey.duration_s
         weakening = min(weakening, MAX_DAMPING_AT_START[problem.method])
         efolds = weakening + max(survey.damping - DEFAULT_DAMPING, 0) - math.log(problem.tolerance)
+        if "rigid" in (problem.top, problem.bottom):
+            efolds += _RIGID_MARGIN_EFOLDS
 
-        windows_late = max((signal_times - starts).max(), 0) // survey.duration_s
+        # A signal later than this limit leaves nothing but rounding in its window.
+        latest = survey.duration_s * MAX_DAMPING_AT_START[problem.method] / survey.damping
+        windows_late = np.clip((signal_times - starts).max(), 0, latest) // survey.duration_s
         opening = max(starts.max(), 0) + windows_late * survey.duration_s
         period = _ghost_distance(problem, tile, separations, opening) + distances.max()
         # The tail's tapers need three samples to a cycle of the farthest Bessel function.
@@ -137,9 +142,6 @@ def _ghost_distance(problem: Problem, tile: Tile, separations: Floats, opening: 
     depths = np.concatenate([problem.source_depths[tile.sources], problem.receiver_depths[tile.receivers]])
     upper, lower = layer_at(stack.interfaces, [depths.min(), depths.max()])
     fastest = stack.vp[upper : lower + 1].max()
-    refractors = [
-        wave for z in (depths.min(), depths.max()) for wave in head_waves(stack.interfaces, stack.vp, z, z)
-    ]
 
     def delay(strength: float) -> float:
         efolds = math.log(strength / problem.tolerance)
@@ -150,6 +152,8 @@ def _ghost_distance(problem: Problem, tile: Tile, separations: Floats, opening: 
     focus = path / math.sqrt(offset * fastest * delay(1)) * min((path / offset) ** 2, 1 / WEAK_TRACE)
     strength = max(focus, _GHOST_STRENGTH) * (_FILTERED_STRENGTH if problem.phase_velocities_km_s else 1)
     refracted = delay(_HEAD_WAVE_STRENGTH * strength)
-    return max(
-        [fastest * delay(strength), *(wave.speed * (refracted - wave.intercept) for wave in refractors)]
-    )
+    reach = fastest * delay(strength)
+    for depth in (depths.min(), depths.max()):
+        for waves in head_waves(stack.interfaces, stack.vp, depth, depth):
+            reach = (waves.speeds * (refracted - waves.intercepts)).max(initial=reach)
+    return reach

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from seisbatch.arrays import Array, Floats
+from seisbatch.errors import InputError
 from seisbatch.machine import require_memory
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.wavenumber.integration import BLOCK, integrate
@@ -103,7 +104,10 @@ def compute_tile(problem: Problem, tile: Tile) -> Array:
     shift = np.exp(1j * problem.omega(tile.frequencies) * problem.survey.start_times_s(*tile[:3])[..., None])
     level = problem.source_depths[tile.sources, None] == problem.receiver_depths[tile.receivers]
     shift[level[..., None] & (problem.survey.distances_km[tile.distances] == 0)] = 0
-    return (spectra * shift[..., None, :]).astype(np.complex64, order="C")
+    stored = (spectra * shift[..., None, :]).astype(np.complex64, order="C")
+    if not np.isfinite(stored).all():
+        raise InputError(f"{problem.model.name}: the field overflows; check the units of all inputs")
+    return stored
 
 
 def _even_step(count: int, most: int) -> int:
