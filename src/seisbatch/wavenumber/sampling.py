@@ -51,7 +51,7 @@ class Sampling:
         starts = survey.start_times_s(*tile[:3])
         # The fastest S stands for the signal. The later it comes, the more damping weakens it against errors.
         signal_times = np.hypot(distances, separations[..., None]) / problem.stack.vs.max()
-        weakening = survey.damping * max(starts.max(), signal_times.max()) / survey.duration_s
+        weakening = survey.damping * float(max(starts.max(), signal_times.max())) / survey.duration_s
         weakening = min(weakening, MAX_DAMPING_AT_START[problem.method])
         efolds = weakening + max(survey.damping - DEFAULT_DAMPING, 0) - math.log(problem.tolerance)
         if "rigid" in (problem.top, problem.bottom):
@@ -61,10 +61,13 @@ class Sampling:
         latest = survey.duration_s * MAX_DAMPING_AT_START[problem.method] / survey.damping
         windows_late = np.clip((signal_times - starts).max(), 0, latest) // survey.duration_s
         opening = max(starts.max(), 0) + windows_late * survey.duration_s
-        period = _ghost_distance(problem, tile, separations, opening) + distances.max()
+        farthest = float(distances.max())
+        period = _ghost_distance(problem, tile, separations, opening) + farthest
         # The tail's tapers need three samples to a cycle of the farthest Bessel function.
-        period = max(period, 3 * distances.max(), problem.least_period_km)
-        nearest = [(distances[distances > 0].min(), separations.min())] if distances.any() else []
+        period = max(period, 3 * farthest, problem.least_period_km)
+        nearest: list[tuple[float, float]] = []
+        if distances.any():
+            nearest.append((distances[distances > 0].min(), separations.min()))
         if separations.any() and not distances.all():
             nearest.append((0.0, separations[separations > 0].min()))
         return cls(
@@ -124,7 +127,7 @@ class Sampling:
         poisson = (3 * bulk - 2 * rigidity.min()) / (6 * bulk + 2 * rigidity.min())
         shear_wavenumber = abs(omega) * math.sqrt(stack.psv_density.max() / rigidity.min())
         # A line that lies under the ratio of Rayleigh to S speed for every Poisson's ratio.
-        pole = shear_wavenumber / (0.86 + 0.18 * poisson)
+        pole = float(shear_wavenumber / (0.86 + 0.18 * poisson))
         if self.problem.top == self.problem.bottom == "free":
             bending = (6 * (1 - poisson) * (shear_wavenumber / np.ptp(stack.interfaces)) ** 2) ** 0.25
             pole = math.hypot(pole, bending)
