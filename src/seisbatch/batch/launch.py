@@ -67,6 +67,12 @@ def run_on_ranks(count: int, arguments: Sequence[str]) -> int:
     with subprocess.Popen(command, env=environment, pass_fds=passed) as ranks:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda received, _: ranks.send_signal(received))
+        # gforker often misses the end of a rank, and then sleeps for a second or two unless it is woken.
+        while passed and ranks.returncode is None:
+            try:
+                ranks.wait(0.02)
+            except subprocess.TimeoutExpired:
+                ranks.send_signal(signal.SIGCHLD)
     os.write(reporting, b"?")
     if passed and (status := os.read(receipt, 1)) != b"0":
         if status == b"?":
