@@ -16,6 +16,8 @@ from seisbatch.waveforms.survey import Boundary, ReduceBy, Survey
 
 T = TypeVar("T")
 
+CONTROL_PATH = Path("hspec96.dat")
+
 EARTHQUAKE_AND_EXPLOSION, EXPLOSION_AND_FORCES = FUNCTIONS[:10], FUNCTIONS[8:]
 
 # Each is listed in the order of its codes.

@@ -15,6 +15,8 @@ from seisbatch.formats.text import header_text
 from seisbatch.waveforms.gather import Ray
 from seisbatch.waveforms.library import GreensLibrary
 
+GRN_PATH = Path("hspec96.grn")
+
 _PROGRAMS = {1: "hspec96", 2: "hspec96p", 3: "hwhole96", 4: "hudson96"}
 _METHOD_CODES = {"wavenumber": 1, "wholespace": 3}
 

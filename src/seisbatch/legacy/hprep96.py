@@ -11,6 +11,7 @@ from seisbatch.earth.flattening import flatten
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import InputError
 from seisbatch.formats.hspec96_dat import (
+    CONTROL_PATH,
     EARTHQUAKE_AND_EXPLOSION,
     EXPLOSION_AND_FORCES,
     Control,
@@ -78,7 +79,7 @@ def main(options: Options) -> None:
     require_inside(
         flatten(model, closed_below=control.bottom != "halfspace"), survey, control.top, control.bottom
     )
-    write_control(Path("hspec96.dat"), control)
+    write_control(CONTROL_PATH, control)
     print(f"{model_name}: {survey.npts} samples at {survey.dt_s:g} s, XL {control.xl_km:.4g} km")
     if "-V" in options:
         print(" layer    H (km)    Vp (km/s)  Vs (km/s)  density")

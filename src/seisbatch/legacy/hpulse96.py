@@ -3,11 +3,11 @@
 import logging
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 
 from seisbatch.errors import InputError
 from seisbatch.formats.file96 import write_file96
-from seisbatch.formats.hspec96_grn import GrnFile
+from seisbatch.formats.hspec96_dat import CONTROL_PATH
+from seisbatch.formats.hspec96_grn import GRN_PATH, GrnFile
 from seisbatch.legacy.flags import Options
 from seisbatch.legacy.pulse_flags import PULSE_FLAGS, choose_pulse
 from seisbatch.waveforms.gather import Gather, Moment, oriented_trace
@@ -19,17 +19,17 @@ log = logging.getLogger(__name__)
 
 
 def main(options: Options) -> None:
-    path = Path("hspec96.grn")
-    if not path.exists():
-        raise InputError(f"{path} does not exist; run hspec96 in this folder first")
+    if not GRN_PATH.exists():
+        raise InputError(f"{GRN_PATH} does not exist; run hspec96 in this folder first")
     # Scripts carry on after a failed step, and would take the spectra of the run before for new ones.
-    control = Path("hspec96.dat")
-    if control.exists() and control.stat().st_mtime > path.stat().st_mtime:
+    if CONTROL_PATH.exists() and CONTROL_PATH.stat().st_mtime > GRN_PATH.stat().st_mtime:
         log.warning(
-            "%s is older than %s; if hspec96 failed, these are an earlier run's traces", path, control
+            "%s is older than %s; if hspec96 failed, these are an earlier run's traces",
+            GRN_PATH,
+            CONTROL_PATH,
         )
-    with path.open("rb") as stream:
-        write_file96(sys.stdout.buffer, _gathers(GrnFile(path, stream), options))
+    with GRN_PATH.open("rb") as stream:
+        write_file96(sys.stdout.buffer, _gathers(GrnFile(GRN_PATH, stream), options))
 
 
 def _gathers(grn: GrnFile, options: Options) -> Iterator[Gather]:

@@ -10,8 +10,8 @@ from seisbatch.batch.engine import run_work
 from seisbatch.batch.work import Arrays, RunDescriber
 from seisbatch.earth.attenuation import AttenuationLaw
 from seisbatch.errors import FieldError, InputError
-from seisbatch.formats.hspec96_dat import Control, read_control
-from seisbatch.formats.hspec96_grn import write_grn
+from seisbatch.formats.hspec96_dat import CONTROL_PATH, Control, read_control
+from seisbatch.formats.hspec96_grn import GRN_PATH, write_grn
 from seisbatch.formats.model96 import read_model96
 from seisbatch.jobs.api import open_result
 from seisbatch.jobs.greens.work import GreensWork
@@ -24,7 +24,6 @@ Q_FLAGS = (
     Flag("-N", "non-causal Q"),
 )
 
-_CONTROL = Path("hspec96.dat")
 _LAWS: dict[str | None, AttenuationLaw] = {None: "futterman", "-K": "kjartansson", "-N": "noncausal"}
 _ZERO_FREQUENCY_SHIFT = 0.01  # CPS's first spectral sample is this far above zero.
 
@@ -37,7 +36,7 @@ def compute_grn(method: Method, options: Options) -> None:
 
 
 def _prepare(method: Method, law: AttenuationLaw) -> GreensWork:
-    control = read_control(_CONTROL)
+    control = read_control(CONTROL_PATH)
     model = read_model96(control.model_name).renamed(control.model_name)
     try:
         problem = Problem(
@@ -53,7 +52,7 @@ def _prepare(method: Method, law: AttenuationLaw) -> GreensWork:
             band=control.band,
         )
     except FieldError as error:
-        raise InputError.at(_CONTROL, None, f"{error.field}: {error.problem}") from None
+        raise InputError.at(CONTROL_PATH, None, f"{error.field}: {error.problem}") from None
     if problem.model.eta_p.any() or problem.model.eta_s.any():
         log.warning("%s has ETAP or ETAS, so Q depends on frequency here; CPS ignores them", model.name)
     if method == "wavenumber":
@@ -78,7 +77,7 @@ class _GrnWork(GreensWork):
     """Tiles are gathered in a scratch library, since the file keeps a receiver's frequencies together."""
 
     def __init__(self, problem: Problem, functions: tuple[str, ...]) -> None:
-        super().__init__(problem, Path("hspec96.grn"), functions, Pulse("impulse"), "velocity", {})
+        super().__init__(problem, GRN_PATH, functions, Pulse("impulse"), "velocity", {})
         self.disk_bytes += 2 * self.result_bytes
 
     def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, describe_run: RunDescriber) -> None:
