@@ -1,0 +1,195 @@
+"""The matrices K(ω, l) − ω²M of one kind of motion on one mesh, and what can be asked of them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from seisbatch.arrays import Array, Floats, Integers
+from seisbatch.compiled import LANES
+from seisbatch.compiled.cache import Kernel, Packed, aligned_zeros
+from seisbatch.earth.profile import Profile
+from seisbatch.modes.forms import Forms, fluid_elements
+from seisbatch.modes.kernel.layout import MOST_TRIPLES, SHAPES, TERMS, Scratch
+from seisbatch.modes.numbering import link_elements, packed_table
+
+_ITERATE = Kernel("seisbatch.modes.kernel.trials", "iterate")
+_ENERGIES = Kernel("seisbatch.modes.kernel.trials", "energies")
+
+# A pivot this many times its diagonal follows a tiny one, and has cost that many roundings.
+_MOST_GROWTH = 1e7
+_NUDGES = 1e-10 * 4.0 ** np.arange(7)
+
+
+class Trials(NamedTuple):
+    """What factorising at some frequencies showed.
+
+    Attributes:
+        omega: The frequencies used; one that met a tiny pivot was raised a little.
+        below: How many modes lie below each, gravity waves apart.
+        excess: The vector's Rayleigh quotient less ω², with the moduli of this frequency.
+        turn: The squared sine of the last turn that the vector took.
+    """
+
+    omega: Floats
+    below: Integers
+    excess: Floats
+    turn: Floats
+
+
+class Pencil:
+    """The chain of the chosen elements of a mesh. `first` arguments start it at that element, held still."""
+
+    def __init__(self, profile: Profile, edges: Floats, forms: Forms, chosen: Integers) -> None:
+        self.profile, self.edges, self.fields = profile, edges, forms.fields
+        self.lower, self.upper = edges[chosen], edges[chosen + 1]
+        self.fluid = fluid_elements(profile, edges)[chosen]
+        self.chosen, self.buoyancy = chosen, forms.buoyancy[chosen]
+        blocks = forms.energy[:, chosen].reshape(TERMS, len(chosen), *(len(self.fields), SHAPES) * 2)
+        self.mass = np.einsum("efifj->efij", blocks[4])[:, : len(self.fields.rstrip("P"))].copy()
+        self.diagonals = np.einsum("tefifi->tefi", blocks[:3:2]).copy()
+        chain = link_elements(self.fields, self.fluid, np.diff(chosen) == 1, self.mass)
+        self.slots, self.size = chain.slots, len(chain.fields)
+        self._energy, self._loss = (
+            packed_table(chain, form[:, chosen]) for form in (forms.energy, forms.loss)
+        )
+        rooms = (9 * chain.offsets[-1], 3 * MOST_TRIPLES, 9 * MOST_TRIPLES, *[self.size] * 3)
+        self._chain = Packed(chain, Scratch(*(aligned_zeros((room * LANES,)) for room in rooms)))
+        self._held = 3 * chain.starts + chain.inherited
+        self._free_in_fluid = self._unknowns_of_gravity_waves()
+
+    def _unknowns_of_gravity_waves(self) -> Integers:
+        """There is one gravity wave for each U of a fluid that no solid shares."""
+        if "V" not in self.fields:
+            return np.zeros(0, np.int64)
+        free = np.setdiff1d(self.slots[self.fluid, 0], self.slots[~self.fluid, 0])
+        # With no solid at all, the surface's own wave is the fundamental mode.
+        return free[:-1] if self.fluid.all() else free
+
+    def gravity_waves(self, first: int = 0) -> int:
+        return int((self._free_in_fluid >= self._held[first]).sum())
+
+    def first_above(self, radius: float) -> int:
+        """The last element that starts at or below a radius."""
+        return max(int(np.searchsorted(self.lower, radius, "right")) - 1, 0)
+
+    def start_vectors(self, count: int, first: int, random: np.random.Generator) -> Floats:
+        """Vectors with a share of every mode."""
+        vectors = np.zeros((count, self.size))
+        edges = np.unique(self.slots[first:, : self.mass.shape[1], [0, 1, -1]])
+        edges = edges[(edges >= self._held[first]) & (edges < self.size - 1)]
+        vectors[:, edges] = random.random((count, len(edges))) - 0.5
+        return vectors
+
+    def count(self, orders: Integers, omega: Floats, first: int = 0) -> Trials:
+        return self.iterate(orders, omega, first, np.zeros((0, 0)), np.zeros(len(orders), np.int64), 0)
+
+    def iterate(
+        self, orders: Integers, omega: Floats, first: int, vectors: Floats, rows: Integers, solutions: int
+    ) -> Trials:
+        """Count the modes below each frequency, and improve `vectors[rows]` by inverse iteration there."""
+        used, results = omega.copy(), np.zeros((4, len(omega)))
+        again = np.arange(len(omega))
+        for nudge in (0, *_NUDGES):
+            used[again] = omega[again] * (1 + nudge)
+            weights = _in_lanes(self._weights(orders[again], used[again], mass=-(used[again] ** 2)))
+            found = np.zeros((4, len(weights) * LANES))
+            inertia, lanes = _in_lanes(self.inertia(orders[again])), _in_lanes(rows[again])
+            _ITERATE(self._chain, self._energy, first, weights, inertia, solutions, lanes, vectors, found)
+            results[:, again] = found[:, : len(again)]
+            if not (again := again[results[1, again] > _MOST_GROWTH]).size:
+                break
+        return Trials(
+            used, results[0].astype(np.int64) - self.gravity_waves(first), results[2], 1 - results[3] ** 2
+        )
+
+    def shapes(self, first: int, vectors: Floats) -> Floats:
+        """Their coefficients in the elements from `first` on, with axes (elements, fields, shapes, vectors)."""
+        return vectors.T[self.slots[first:]]
+
+    def kinetic_energies(self, first: int, orders: Integers, x: Floats, y: Floats) -> Floats:
+        """xᵀ M y in as many elements from `first` on as these `shapes` have, with axes (elements, vectors)."""
+        mass = self.mass[first : first + len(x)]
+        moving = slice(mass.shape[1])
+        products = np.einsum("efim,efim->efm", mass @ x[:, moving], y[:, moving])
+        return np.einsum("efm,mf->em", products, self.inertia(orders)[:, moving])
+
+    def inertia(self, orders: Integers) -> Floats:
+        """The weight of each field's mass, with shape (trials, fields)."""
+        return np.where([field == "V" for field in self.fields], self.order_factors(orders), 1.0)
+
+    def order_factors(self, orders: Integers) -> Floats:
+        k_squared = orders * (orders + 1.0)
+        return np.column_stack([1 / k_squared if field == "V" else k_squared for field in self.fields])
+
+    def _weights(self, orders: Integers, omega: Floats, mass: Floats | float = 0.0) -> Floats:
+        """With shape (trials, fields, terms)."""
+        s, d = self.order_factors(orders), self.profile.dispersion_at(omega)[:, None]
+        weights = np.empty((*s.shape, TERMS))
+        weights[..., 0], weights[..., 1], weights[..., 2], weights[..., 3] = 1, d, s, d * s
+        weights[..., 4] = self.inertia(orders) * np.reshape(mass, (-1, 1))
+        if "P" in self.fields:
+            weights[:, -1, 1] = orders + 1
+        return weights
+
+    def quadratic_forms(
+        self, orders: Integers, omega: Floats, first: int, vectors: Floats, rows: Integers
+    ) -> "QuadraticForms":
+        def evaluate(weights: Floats, *, loss: bool = False) -> Floats:
+            results = np.zeros(-(-len(rows) // LANES) * LANES)
+            table = self._loss if loss else self._energy
+            _ENERGIES(self._chain, table, first, _in_lanes(weights), _in_lanes(rows), vectors, results)
+            return results[: len(rows)]
+
+        return QuadraticForms(self, orders, omega, self._weights(orders, omega, mass=-(omega**2)), evaluate)
+
+
+class QuadraticForms:
+    """Energies of vectors whose xᵀ M x is 1, each at its own order and frequency."""
+
+    def __init__(
+        self,
+        pencil: Pencil,
+        orders: Integers,
+        omega: Floats,
+        weights: Floats,
+        evaluate: Callable[..., Floats],
+    ) -> None:
+        self._pencil, self._orders, self._omega = pencil, orders, omega
+        self._weights, self._evaluate = weights, evaluate
+
+    def excess(self) -> Floats:
+        """Potential energy less ω²."""
+        return self._evaluate(self._weights)
+
+    def loss(self) -> Floats:
+        """1/Q."""
+        return self._evaluate(self._weights, loss=True) / self._omega**2
+
+    def dispersion(self) -> Floats:
+        """The part of a change of ω² that the moduli follow: about 1/(πQ)."""
+        profile = self._pencil.profile
+        if not (profile.model.reference_period_s and profile.greatest_loss):
+            return np.zeros_like(self._omega)
+        slopes = np.zeros_like(self._weights)
+        slopes[..., 1], slopes[..., 3] = (
+            [field != "P" for field in self._pencil.fields],
+            self._weights[..., 2],
+        )
+        return self._evaluate(slopes) / (np.pi * self._omega**2)
+
+    def group_velocity(self) -> Floats:
+        """dω/dl with the moduli held fixed."""
+        rate = ((2 * self._orders + 1) / np.maximum(self._orders * (self._orders + 1), 1))[:, None]
+        slopes = np.zeros_like(self._weights)
+        for index, field in enumerate(self._pencil.fields):
+            terms = slice(2, 5 if field == "V" else 4)
+            slopes[:, index, terms] = self._weights[:, index, terms] * (-rate if field == "V" else rate)
+            slopes[:, index, 1] = field == "P"
+        return self._evaluate(slopes) / (2 * self._omega) * (self._orders > 0)
+
+
+def _in_lanes(values: Array) -> Array:
+    """From (trials, ...) to (vectors, ..., lanes). Spare lanes repeat the last trial."""
+    padded = values[np.minimum(np.arange(-(-len(values) // LANES) * LANES), len(values) - 1)]
+    return np.ascontiguousarray(np.moveaxis(padded.reshape(-1, LANES, *values.shape[1:]), 1, -1))
