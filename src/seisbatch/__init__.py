@@ -8,44 +8,67 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from seisbatch.earth.layered import LayeredModel
+    from seisbatch.earth.radial import RadialModel
     from seisbatch.errors import InputError, SeisbatchError
     from seisbatch.formats.model96 import read_model96
+    from seisbatch.formats.radial_models import read_radial_model
     from seisbatch.jobs.api import open_result as open
     from seisbatch.jobs.api import run
+    from seisbatch.modes.catalogue import ModeCatalogue
+    from seisbatch.modes.compute import normal_modes
+    from seisbatch.modes.seismograms import mode_seismograms
     from seisbatch.waveforms.library import GreensLibrary
     from seisbatch.waveforms.mechanisms import PointSource
     from seisbatch.waveforms.pulses import Pulse
+    from seisbatch.waveforms.seismograms import Seismograms
+    from seisbatch.waveforms.sites import Earthquake, Station
     from seisbatch.waveforms.survey import Survey
     from seisbatch.wavenumber.greens import greens_functions, whole_space_functions
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Earthquake",
     "GreensLibrary",
     "InputError",
     "LayeredModel",
+    "ModeCatalogue",
     "PointSource",
     "Pulse",
+    "RadialModel",
     "SeisbatchError",
+    "Seismograms",
+    "Station",
     "Survey",
     "greens_functions",
+    "mode_seismograms",
+    "normal_modes",
     "open",
     "read_model96",
+    "read_radial_model",
     "run",
     "whole_space_functions",
 ]
 
 _HOMES = {
+    "Earthquake": "waveforms.sites.Earthquake",
     "GreensLibrary": "waveforms.library.GreensLibrary",
     "InputError": "errors.InputError",
     "LayeredModel": "earth.layered.LayeredModel",
+    "ModeCatalogue": "modes.catalogue.ModeCatalogue",
     "PointSource": "waveforms.mechanisms.PointSource",
     "Pulse": "waveforms.pulses.Pulse",
+    "RadialModel": "earth.radial.RadialModel",
     "SeisbatchError": "errors.SeisbatchError",
+    "Seismograms": "waveforms.seismograms.Seismograms",
+    "Station": "waveforms.sites.Station",
     "Survey": "waveforms.survey.Survey",
     "greens_functions": "wavenumber.greens.greens_functions",
+    "mode_seismograms": "modes.seismograms.mode_seismograms",
+    "normal_modes": "modes.compute.normal_modes",
     "open": "jobs.api.open_result",
     "read_model96": "formats.model96.read_model96",
+    "read_radial_model": "formats.radial_models.read_radial_model",
     "run": "jobs.api.run",
     "whole_space_functions": "wavenumber.greens.whole_space_functions",
 }

@@ -1,9 +1,14 @@
 """What a kind of job gives the engine."""
 
+import dataclasses
+import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Protocol
 
+import numpy as np
+
+from seisbatch import __version__
 from seisbatch.arrays import Array, Floats
 
 Arrays = Mapping[str, Array]
@@ -34,3 +39,19 @@ class Work(Protocol):
         `results` come as they are computed. After the last, `describe_run` gives entries for the
         provenance. Other files named *.draft beside `draft` are scratch.
         """
+
+
+def fingerprint(*inputs: object) -> str:
+    """A hash of this version and of numbers, text, arrays, and tuples and dataclasses of these."""
+    return hashlib.sha256(_canonical((__version__, *inputs))).hexdigest()
+
+
+def _canonical(value: object) -> bytes:
+    """Bytes that differ whenever the numbers do. A field called `name` does not count."""
+    if dataclasses.is_dataclass(value):
+        value = tuple(
+            getattr(value, field.name) for field in dataclasses.fields(value) if field.name != "name"
+        )
+    if isinstance(value, tuple):
+        return b"(" + b",".join(map(_canonical, value)) + b")"
+    return b"%d:" % value.size + value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode()

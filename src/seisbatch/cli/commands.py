@@ -2,6 +2,7 @@
 
 import shlex
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -79,10 +80,10 @@ def export(given: Namespace) -> None:
     output = given.output or Path(outputs.FORMATS[given.format].format(given.result.stem))
     if output.exists() and output.samefile(given.result):
         raise InputError(f"{output} is the result itself; choose another name")
-    choices = _given(given, "pulse", "duration", "quantity")
-    outputs.export(result, given.format, output, overwrite=given.overwrite, **choices)
+    choices = _offered(given, kind, outputs.export, "pulse", "duration", "quantity")
+    written = outputs.export(result, given.format, output, overwrite=given.overwrite, **choices)
     if not is_stream(output):
-        print(f"wrote {output}")
+        print(f"wrote {', '.join(map(str, written or [output]))}")
 
 
 def plot(given: Namespace) -> None:
@@ -93,9 +94,9 @@ def plot(given: Namespace) -> None:
     kind, result = open_with_kind(given.result)
     output = given.output or given.result.with_name(given.result.name.removesuffix(".h5") + ".png")
     require_choice(f"the ending of {output}", output.suffix.lower(), (".png", ".pdf", ".svg"))
-    figure = kind_module(kind, "outputs").plot(
-        result, **_given(given, "function", "source_depth", "receiver_depth")
-    )
+    draw = kind_module(kind, "outputs").plot
+    names = ("function", "source_depth", "receiver_depth", "mode", "kernels", "source")
+    figure = draw(result, **_offered(given, kind, draw, *names))
     with replacing(output) as draft:
         figure.savefig(draft, format=output.suffix[1:], dpi=130)
     print(f"wrote {output}")
@@ -108,7 +109,7 @@ def legacy(given: Namespace) -> None:
     if given.program:
         raise InputError(f"put {given.program} straight after 'legacy', with no --link")
     if given.link is None:
-        print("\n".join(f"{name:<10}{about}" for name, about in PROGRAMS.items()))
+        print("\n".join(f"{name:<15}{about}" for name, about in PROGRAMS.items()))
         return
     link_programs(given.link)
     folder = shlex.quote(str(given.link.resolve()))
@@ -117,3 +118,15 @@ def legacy(given: Namespace) -> None:
 
 def _given(given: Namespace, *names: str) -> dict[str, Any]:
     return {name: getattr(given, name) for name in names if getattr(given, name) is not None}
+
+
+def _offered(given: Namespace, kind: str, function: Callable[..., Any], *names: str) -> dict[str, Any]:
+    """The options that were given. Those that `function` does not take belong to another kind."""
+    from inspect import signature
+
+    options = _given(given, *names)
+    for name in options.keys() - signature(function).parameters:
+        raise InputError(
+            f"--{name.replace('_', '-')} does not apply to a result of kind {kind}; leave it out"
+        )
+    return options

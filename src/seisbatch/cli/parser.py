@@ -44,23 +44,36 @@ def build_parser() -> argparse.ArgumentParser:
 
     add = command("export", "write a result in a legacy format")
     add("result", type=Path, help="the result file")
-    add("--format", required=True, type=str.lower, help="for greens: file96, sac or grn (hspec96.grn)")
     add(
-        "-o", "--output", type=Path, help="a file, a folder for SAC, or - for standard output (default: here)"
+        "--format",
+        required=True,
+        type=str.lower,
+        help="greens: file96, sac, grn; modes: per, ipg, ucb, olm, mineos; seismograms: nms, sac, mseed",
+    )
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        help="a file or - for standard output, a folder for traces, or a prefix for modes",
     )
     add("--overwrite", action="store_true", help="replace files that exist")
     add(
-        "--pulse", choices=("parabolic", "triangle", "ohnaka", "impulse"), help="another pulse than the job's"
+        "--pulse",
+        choices=("parabolic", "triangle", "ohnaka", "impulse"),
+        help="greens: another pulse than the job's",
     )
-    add("--duration", type=float, metavar="S", help="another duration than the job's")
-    add("--quantity", choices=("displacement", "velocity", "acceleration"), help="another than the job's")
+    add("--duration", type=float, metavar="S", help="greens: another duration")
+    add("--quantity", choices=("displacement", "velocity", "acceleration"), help="greens: another")
 
     add = command("plot", "draw a result")
     add("result", type=Path, help="the result file")
     add("-o", "--output", type=Path, help="a .png, .pdf or .svg file (default: beside the result)")
-    add("--function", nargs="+", metavar="NAME", help="the Green's functions to show (default: ZDD RDS TSS)")
-    add("--source-depth", type=float, metavar="KM", help="(default: the middle one)")
-    add("--receiver-depth", type=float, metavar="KM", help="(default: the first)")
+    add("--function", nargs="+", metavar="NAME", help="greens: the functions to show (default: ZDD RDS TSS)")
+    add("--source-depth", type=float, metavar="KM", help="greens (default: the middle one)")
+    add("--receiver-depth", type=float, metavar="KM", help="greens (default: the first)")
+    add("--mode", nargs="+", metavar="NAME", help="modes: the eigenfunctions of these, such as 0S2 1T10")
+    add("--kernels", action="store_true", default=None, help="modes: their sensitivity kernels instead")
+    add("--source", metavar="NAME", help="seismograms: a source's name, or number from 1 (default: 1)")
 
     add = command("legacy", "run a legacy program, list them all, or link them for old scripts")
     add("--link", type=Path, metavar="DIR", help="put a command for each program in DIR")

@@ -9,6 +9,7 @@ import numpy as np
 from seisbatch.earth.polynomial import Shell, tabulate
 from seisbatch.earth.radial import COLUMNS, MAX_KNOTS, RadialModel
 from seisbatch.errors import FieldError, InputError
+from seisbatch.formats.control_lines import whole_number
 from seisbatch.formats.text import Line, header_text, parse_number, quoted, read_lines, with_content
 
 _NAMES = ("radius", "density", "vpv", "vsv", "Qkappa", "Qmu", "vph", "vsh", "eta")
@@ -54,9 +55,7 @@ def _next(rows: Iterator[Line], path: Path | str, what: str) -> Line:
 
 
 def _whole(line: Line, name: str, value: float, least: int) -> int:
-    if not (least <= value <= MAX_KNOTS and value.is_integer()):
-        raise line.error(f"{name} is {value:g}; give a whole number from {least} to {MAX_KNOTS:,}")
-    return int(value)
+    return whole_number(line, name, value, least, MAX_KNOTS)
 
 
 def _numbers(line: Line, names: Sequence[str], widths: Sequence[int]) -> list[float]:

@@ -18,7 +18,7 @@ UNDEFINED = -12345
 # Word numbers, from 0. CPS keeps the times of the extremes in two words that SAC leaves unused.
 _FLOATS = {
     "delta": 0, "depmin": 1, "depmax": 2, "b": 5, "e": 6, "o": 7, "a": 8, "t0": 10, "t1": 11,
-    "stla": 31, "stlo": 32, "stel": 33, "evla": 35, "evlo": 36, "evdp": 38,
+    "stla": 31, "stlo": 32, "stel": 33, "stdp": 34, "evla": 35, "evlo": 36, "evdp": 38,
     "dist": 50, "az": 51, "baz": 52, "gcarc": 53, "depmen": 56, "cmpaz": 57, "cmpinc": 58,
     "timmax": 64, "timmin": 65,
 }  # fmt: skip
@@ -27,12 +27,22 @@ _INTEGERS = {
     "nevid": 8, "npts": 9, "iftype": 15, "iztype": 17, "leven": 35, "lpspol": 36, "lovrok": 37,
     "lcalda": 38, "unused": 39,
 }  # fmt: skip
-_STRINGS = {"kstnm": 0, "kevnm": 1, "kevnm_end": 2, "ko": 4, "ka": 5, "kt0": 6, "kt1": 7, "kcmpnm": 20}
+_STRINGS = {
+    "kstnm": 0,
+    "kevnm": 1,
+    "kevnm_end": 2,
+    "ko": 4,
+    "ka": 5,
+    "kt0": 6,
+    "kt1": 7,
+    "kcmpnm": 20,
+    "knetwk": 21,
+}
 _FIXED = {"nvhdr": 6, "norid": 0, "nevid": 0, "iftype": 1, "iztype": 9, "leven": 1, "lpspol": 1, "lovrok": 1}
 
 
-def sac_bytes(gather: Gather, trace: Trace, *, text: bool = False) -> bytes:
-    """A whole file: little-endian, or alphanumeric if `text`."""
+def sac_bytes(gather: Gather, trace: Trace, *, text: bool = False, **header: float | str) -> bytes:
+    """A whole file: little-endian, or alphanumeric if `text`. `header` sets words by name; NaN unsets one."""
     if not abs(trace.samples).max() <= np.finfo(np.float32).max:
         raise InputError(f"the trace {trace.name} is too large for single precision; check the source's size")
     samples = trace.samples.astype("<f4")
@@ -41,7 +51,7 @@ def sac_bytes(gather: Gather, trace: Trace, *, text: bool = False) -> bytes:
         np.full(40, UNDEFINED, "<i4"),
         [str(UNDEFINED)] * 24,
     )
-    for name, value in _header(gather, trace, samples).items():
+    for name, value in (_header(gather, trace, samples) | header).items():
         if isinstance(value, str):
             strings[_STRINGS[name]] = value
         elif name in _INTEGERS:
@@ -125,18 +135,17 @@ class DistinctNames:
         self._warned = False
 
     def __call__(self, stem: str, extension: str) -> str:
-        """`stem.extension`, then `stem~2.extension` and so on."""
-        stem, extension = (
-            "".join(c if c.isalnum() or c in "._-" else "_" for c in part) for part in (stem, extension)
+        """`stem.extension`, then `stem~2.extension` and so on. The extension may be empty."""
+        stem, ending = (
+            "".join(c if c.isalnum() or c in "._-" else "_" for c in part)
+            for part in (stem, f".{extension}" * bool(extension))
         )
-        key = f"{stem}.{extension}".lower()  # Some file systems do not tell cases apart.
+        key = (stem + ending).lower()  # Some file systems do not tell cases apart.
         count = self._counts[key] = self._counts.get(key, 0) + 1
         if count == 1:
-            return f"{stem}.{extension}"
-        name = f"{stem}~{count}.{extension}"
+            return stem + ending
+        name = f"{stem}~{count}{ending}"
         if not self._warned:
-            log.warning(
-                "two traces would be named %s.%s; repeats are numbered, as in %s", stem, extension, name
-            )
+            log.warning("two traces would be named %s; repeats are numbered, as in %s", stem + ending, name)
             self._warned = True
         return name

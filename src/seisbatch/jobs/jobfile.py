@@ -114,8 +114,13 @@ class JobFile:
         return path
 
     def provenance(self) -> dict[str, str]:
-        hashes = {str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in self._inputs}
+        hashes = {str(path): _sha256(path) for path in self._inputs}
         return {"job": self.text, "input_sha256": json.dumps(hashes)}
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _suggestion(word: str, choices: Iterable[str]) -> str:

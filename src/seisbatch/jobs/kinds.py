@@ -10,7 +10,11 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-KINDS = {"greens": "Green's functions of a layered model"}
+KINDS = {
+    "greens": "Green's functions of a layered model",
+    "modes": "the normal modes of a planet",
+    "seismograms": "sums of normal modes",
+}
 
 
 def kind_module(kind: str, part: str) -> ModuleType:

@@ -18,6 +18,12 @@ PROGRAMS = {
     "hpulse96": "turn hspec96.grn into file96 traces",
     "fmech96": "combine Green's functions into the motion of a source",
     "f96tosac": "convert file96 to SAC files",
+    "minosy": "compute the normal modes that yannos.dat asks for",
+    "yannos_MPI": "compute them on the ranks of mpirun, as minosy also does",
+    "stock_boule": "compute the modes of a homogeneous sphere",
+    "get_fctp": "write one eigenfunction of an ipg catalogue as text",
+    "generate_prem": "write a card deck of PREM or a simpler model",
+    "nms": "sum normal modes into seismograms",
 }
 
 _LINK_MARK = "# Made by: seisbatch legacy --link"
@@ -26,7 +32,7 @@ _LINK_MARK = "# Made by: seisbatch legacy --link"
 def run_program(name: str, arguments: Sequence[str]) -> None:
     if name not in PROGRAMS:
         raise InputError(f"there is no legacy program {name!r}; choose from {', '.join(PROGRAMS)}")
-    program = import_module(f"seisbatch.legacy.{name}")
+    program = import_module(f"seisbatch.legacy.{name.lower()}")
     is_root = not launched_rank()
     if {"-h", "-?", "--help"} & set(arguments):
         if is_root:

@@ -18,6 +18,8 @@ PARAMETERS = ("vpv", "vph", "vsv", "vsh", "eta", "density")
 LABELS = ("", "stoneley", "inner-core")
 COLUMNS = ("n", "l", "frequency_mhz", "q", "group_velocity_km_s", "error", "label")
 
+_HIDDEN_AMPLITUDE = 1e-3  # in the units of Mineos, where an ordinary mode has 1 to 10
+
 
 @dataclass(frozen=True, eq=False)
 class ModeTable:
@@ -107,6 +109,14 @@ class ModeCatalogue:
 
     def __len__(self) -> int:
         return sum(map(len, self.tables.values()))
+
+    def is_hidden(self, family: str) -> Array:
+        """Which modes are Stoneley or inner-core modes that all but vanish at the solid surface."""
+        table, floor = self[family], np.flatnonzero(self.radii_km == self.sea_floor_km)[:1]
+        if family != "S" or not floor.size or not len(table):
+            return table.label > 0
+        u, _, v = (table.eigenfunctions[:, :3, int(floor[0])] / si_scales(self.surface_km)[0]).T
+        return (table.label > 0) & (u**2 + table.l * (table.l + 1) * v**2 < _HIDDEN_AMPLITUDE**2)
 
     def mode(self, name: str) -> Mode:
         """A mode by its usual name, such as 0S2 or 1T10."""

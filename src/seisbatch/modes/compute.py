@@ -7,6 +7,7 @@ import numpy as np
 
 from seisbatch.arrays import Array
 from seisbatch.earth.radial import RadialModel
+from seisbatch.errors import SeisbatchError
 from seisbatch.machine import require_memory
 from seisbatch.modes.catalogue import ModeCatalogue, mode_table
 from seisbatch.modes.forms import Gravity
@@ -82,6 +83,12 @@ def join_blocks(blocks: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
 
 
 def catalogue_of(problem: ModeProblem, families: Mapping[str, Mapping[str, Any]]) -> ModeCatalogue:
+    for family, columns in families.items():
+        last, _, below_top = columns["counts"][-1]
+        if below_top > 0 and last < problem.order_range(family)[-1]:
+            raise SeisbatchError(
+                f"{family} modes go on past l = {last}, where the first mesh saw none; lower the tolerance"
+            )
     model, stored = problem.model, np.flatnonzero(problem.stored)
     settings = {
         name: getattr(problem, name) for name in ("gravity", "cowling_above_mhz", "dispersion", "tolerance")

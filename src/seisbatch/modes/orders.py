@@ -47,6 +47,10 @@ class Solver:
         chosen = slice(None) if problem.kernels else problem.stored
         self._radii = Radii(problem.profile, problem.radii_km, chosen, gravity=problem.gravity != "none")
 
+    def __reduce__(self) -> tuple[type, tuple[ModeProblem]]:
+        # Matrices hold addresses, which mean nothing to another rank.
+        return Solver, (self.problem,)
+
     def edges(self, family: str, order: int) -> Floats:
         if (highest := mesh_order(order) * (family == "S")) not in self._meshes:
             self._meshes[highest] = self.problem.mesher.edges(highest)

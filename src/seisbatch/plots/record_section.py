@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from seisbatch.arrays import Floats, require_choice
+from seisbatch.arrays import require_choice
+from seisbatch.plots.wiggles import MOST_TRACES, draw_wiggles
 from seisbatch.waveforms.library import GreensLibrary
 
-_MOST_TRACES = 40
 _AXES = ("source depth", "receiver depth", "distance")
 _PREFERRED = ("ZDD", "RDS", "TSS")
 
@@ -35,7 +33,7 @@ def record_section(
     along = next((axis for axis in (2, 1, 0) if len(chosen[axis]) > 1), 2)
     fixed = (chosen[0][(len(chosen[0]) - 1) // 2], chosen[1][0], chosen[2][0])
     shown = sorted(chosen[along], key=lambda i: coordinates[along][i])[
-        :: -(-len(chosen[along]) // _MOST_TRACES)
+        :: -(-len(chosen[along]) // MOST_TRACES)
     ]
     places = [(*fixed[:along], i, *fixed[along + 1 :]) for i in shown]
     index = tuple(np.transpose(places))
@@ -52,7 +50,7 @@ def record_section(
     figure = Figure(figsize=(1 + 4 * len(functions), 7), layout="constrained")
     panels = figure.subplots(1, len(functions), sharex=True, sharey=True, squeeze=False)[0]
     for panel, name in zip(panels, functions, strict=True):
-        _draw(panel, times, traces[:, library.functions.index(name)], positions, downward=along < 2)
+        draw_wiggles(panel, times, traces[:, library.functions.index(name)], positions, downward=along < 2)
         for column, label, colour in ((0, "first P", "#0072b2"), (1, "first S", "#d55e00")):
             panel.plot(arrivals[:, column], positions, "|--", color=colour, linewidth=0.7, label=label)
         panel.set_title(name)
@@ -67,13 +65,3 @@ def record_section(
     what = f"{library.quantity}, pulse {library.pulse.describe(survey.dt_s)}, each trace scaled to its peak"
     figure.suptitle(f"{library.model_name}: {where}\n{what}", parse_math=False)
     return figure
-
-
-def _draw(panel: Axes, times: Floats, traces: Floats, positions: Floats, *, downward: bool) -> None:
-    gap = np.ptp(positions) / max(len(positions) - 1, 1) or 1.0
-    peaks = abs(traces).max(axis=1, keepdims=True)
-    wiggles = positions[:, None] + (-0.9 if downward else 0.9) * gap * traces / np.where(peaks > 0, peaks, 1)
-    panel.add_collection(
-        LineCollection(list(np.stack([times, wiggles], axis=-1)), color="black", linewidth=0.5)
-    )
-    panel.set_ylim(positions.min() - 1.2 * gap, positions.max() + 1.2 * gap)

@@ -106,7 +106,7 @@ class PointSource:
         return motion
 
 
-def to_north_east(radial: Floats, transverse: Floats, back_azimuth: float) -> tuple[Floats, Floats]:
+def to_north_east(radial: Floats, transverse: Floats, back_azimuth: float | Floats) -> tuple[Floats, Floats]:
     """Rotate horizontal motion. The back azimuth points from the receiver to the source, in degrees."""
     cos, sin = np.cos(np.radians(back_azimuth)), np.sin(np.radians(back_azimuth))
     return -radial * cos + transverse * sin, -radial * sin - transverse * cos

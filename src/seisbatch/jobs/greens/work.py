@@ -1,14 +1,9 @@
 """A library's tiles as tasks for the engine."""
 
-import dataclasses
-import hashlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-import numpy as np
-
-from seisbatch import __version__
-from seisbatch.batch.work import Arrays, RunDescriber
+from seisbatch.batch.work import Arrays, RunDescriber, fingerprint
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.waveforms.pulses import Pulse, Quantity
 from seisbatch.wavenumber.problem import Problem
@@ -31,9 +26,7 @@ class GreensWork:
         self.costs, self.memory_bytes = self.tiling.estimate()
         self.result_bytes = self.tiling.result_bytes * len(functions) / len(FUNCTIONS)
         self.disk_bytes = 2 * self.result_bytes
-        self.fingerprint = hashlib.sha256(
-            _canonical((__version__, problem, functions, self.tiling.shape))
-        ).hexdigest()
+        self.fingerprint = fingerprint(problem, functions, self.tiling.shape)
         sources, receivers, distances = problem.survey.shape
         self.summary = (
             f"{problem.model.name}: {sources} source x {receivers} receiver depths x {distances} distances x "
@@ -58,14 +51,3 @@ class GreensWork:
             for task, arrays in results:
                 spectra[self.tiling[task].in_spectra] = arrays["spectra"]
             record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
-
-
-def _canonical(value: object) -> bytes:
-    """Bytes that differ whenever the numbers do. A model's name does not count."""
-    if dataclasses.is_dataclass(value):
-        value = tuple(
-            getattr(value, field.name) for field in dataclasses.fields(value) if field.name != "name"
-        )
-    if isinstance(value, tuple):
-        return b"(" + b",".join(map(_canonical, value)) + b")"
-    return b"%d:" % value.size + value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode()

@@ -1,0 +1,1 @@
+"""The kind `modes`: a catalogue of normal modes, split over angular orders."""

@@ -1,0 +1,1 @@
+"""The kind `seismograms`: sums of normal modes, split over sources and receivers."""

@@ -1,0 +1,97 @@
+"""The keys of a `seismograms` job."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from seisbatch.arrays import require_positive
+from seisbatch.formats.events import read_events
+from seisbatch.formats.ipg import EARTH_RADIUS_KM, ipg_paths, read_ipg
+from seisbatch.formats.stations import read_stations
+from seisbatch.jobs.api import open_with_kind
+from seisbatch.jobs.jobfile import JobFile, Table
+from seisbatch.jobs.seismograms.work import SeismogramsWork
+from seisbatch.modes.catalogue import ModeCatalogue
+from seisbatch.modes.seismograms import band_filter, chosen_components
+from seisbatch.modes.summation import Components, Recording, Summation
+from seisbatch.waveforms.pulses import Quantity
+
+
+class SeismogramsKeys(Table):
+    kind: str
+    catalogue: str | list[str]
+    radius_km: float = EARTH_RADIUS_KM
+    sources: str
+    receivers: str
+    receiver_depth_km: float | None = None
+    output: str | None = None
+    dt_s: float
+    npts: int
+    start_s: float = 0.0
+    band_mhz: list[float] | None = None
+    quantity: Quantity = "velocity"
+    components: Components | None = None
+    stack: bool | None = None
+    geocentric: bool = True
+    nmin: int = 0
+    nmax: int | None = None
+    gravity_terms: bool = False
+
+
+def prepare(job: JobFile, output: Path | None) -> SeismogramsWork:
+    keys = job.parse(SeismogramsKeys)
+    sources, file_stacks = read_events(job.input("sources", keys.sources))
+    receivers = read_stations(job.input("receivers", keys.receivers))
+    if (depth := keys.receiver_depth_km) is not None:
+        if not 0 <= depth < float("inf"):
+            raise job.error(
+                "receiver_depth_km", f"{depth:g} cannot be used; give 0 or more, down from the surface"
+            )
+        receivers = [
+            site if site.depth_km is not None else replace(site, depth_km=depth) for site in receivers
+        ]
+    stack = file_stacks if keys.stack is None else keys.stack
+    with job.blaming_keys():
+        catalogues = _catalogues(job, keys)
+        recording = Recording(
+            *(
+                keys.dt_s,
+                keys.npts,
+                band_filter(catalogues, keys.dt_s, keys.band_mhz),
+                keys.start_s,
+                keys.quantity,
+            ),
+            chosen_components(keys.components, stack=stack),
+            *(stack, keys.geocentric, keys.nmin, keys.nmax, keys.gravity_terms),
+        )
+        summation = Summation(catalogues, sources, receivers, recording)
+    return SeismogramsWork(summation, job.output(keys.output, output), job.provenance())
+
+
+def _catalogues(job: JobFile, keys: SeismogramsKeys) -> list[ModeCatalogue]:
+    require_positive("radius_km", keys.radius_km)
+    names = [keys.catalogue] if isinstance(keys.catalogue, str) else keys.catalogue
+    if not names:
+        raise job.error(
+            "catalogue", "the list is empty; name the result of a modes job, or prefixes of ipg files"
+        )
+    catalogues = [_catalogue(job, name, keys.radius_km) for name in names]
+    if "radius_km" in keys.model_fields_set and all(catalogue.model for catalogue in catalogues):
+        raise job.error("radius_km", "only ipg files lack the planet's radius; remove this key")
+    return catalogues
+
+
+def _catalogue(job: JobFile, name: str, radius_km: float) -> ModeCatalogue:
+    prefix = name.removesuffix(".info").removesuffix(".direct")
+    if ipg_paths(job.resolve(prefix))[0].is_file():
+        for path in ipg_paths(prefix):
+            job.input("catalogue", str(path))
+        return read_ipg(job.resolve(prefix), radius_km)
+    if not job.resolve(name).is_file():
+        raise job.error(
+            "catalogue",
+            f"{job.resolve(name)} does not exist, nor ipg files of that prefix; run its modes job first",
+        )
+    kind, catalogue = open_with_kind(job.input("catalogue", name))
+    if kind != "modes":
+        raise job.error("catalogue", f"{name} is a result of kind {kind}; give one of kind modes")
+    return catalogue

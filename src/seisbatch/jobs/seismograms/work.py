@@ -1,0 +1,71 @@
+"""Groups of sources and blocks of receivers as tasks for the engine."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from seisbatch.arrays import Array
+from seisbatch.batch.work import Arrays, RunDescriber, fingerprint
+from seisbatch.modes.summation import Summation
+
+_MOST_PARTIAL_STACKS = 32
+_SECONDS_PER_PRODUCT = 5e-11  # a multiplication and an addition within a matrix product
+
+
+class SeismogramsWork:
+    def __init__(self, summation: Summation, output: Path, provenance: Mapping[str, str]) -> None:
+        self.summation, self.output, self.provenance = summation, output, provenance
+        recording, sources = summation.recording, len(summation.sources)
+        groups = min(sources, _MOST_PARTIAL_STACKS) if recording.stack else sources
+        self.groups, self.blocks = np.array_split(np.arange(sources), groups), summation.receiver_blocks()
+        modes = sum(len(terms.orders) for terms in summation.terms)
+        products = np.array(
+            [20 * modes + (2 * summation.series + 2000) * len(block) for block in self.blocks]
+        )
+        self.costs = np.outer([len(group) for group in self.groups], products).ravel()
+        self.costs = self.costs * (summation.longest * _SECONDS_PER_PRODUCT / 2)
+        self.result_bytes = 4.0 * float(np.prod(summation.shape))
+        self.memory_bytes = summation.memory_bytes
+        self.disk_bytes = self.result_bytes * (1 + 2 * groups if recording.stack else 2)
+        self.fingerprint = fingerprint(*summation.identity(), len(self.blocks))
+        self.summary = (
+            f"{modes:,} modes: {sources} {'stacked ' * recording.stack}source{'s' * (sources > 1)} x "
+            f"{len(summation.receivers)} receivers, {recording.npts} samples at {recording.dt_s:g} s, "
+            f"up to {recording.wavelet.corners_mhz[3]:.4g} mHz"
+        )
+
+    def compute(self, task: int) -> Arrays:
+        group, block = divmod(task, len(self.blocks))
+        first, *others = (self.summation.sources[index] for index in self.groups[group])
+        traces = self.summation.traces(first, self.blocks[block])
+        for source in others:
+            traces += self.summation.traces(source, self.blocks[block])
+        return {"traces": traces}
+
+    def finished_blocks(
+        self, results: Iterable[tuple[int, Arrays]], draft: Path
+    ) -> Iterable[tuple[int, Array, Array]]:
+        """The row, the receivers and their traces. Partial stacks wait on disk, to be added in a fixed order."""
+        _, *shape = self.summation.shape
+        if not self.summation.recording.stack:
+            for task, arrays in results:
+                yield task // len(self.blocks), self.blocks[task % len(self.blocks)], arrays["traces"]
+            return
+        partial = np.memmap(
+            draft.with_name("stacks.draft"), np.float32, "w+", shape=(len(self.groups), *shape)
+        )
+        for task, arrays in results:
+            partial[task // len(self.blocks), self.blocks[task % len(self.blocks)]] = arrays["traces"]
+        for block in self.blocks:
+            yield 0, block, sum((stack[block] for stack in partial[1:]), np.array(partial[0, block]))
+
+    def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, describe_run: RunDescriber) -> None:
+        from seisbatch.batch.results import create_result, record_provenance
+        from seisbatch.jobs.seismograms import store
+
+        with create_result(draft, "seismograms", store.FORMAT_VERSION) as file:
+            dataset = store.lay_out(file, self.summation)
+            for row, block, traces in self.finished_blocks(results, draft):
+                dataset[row, block] = traces
+            record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
