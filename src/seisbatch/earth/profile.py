@@ -10,6 +10,7 @@ import numpy as np
 
 from seisbatch.arrays import Floats, Integers
 from seisbatch.earth.radial import RadialModel
+from seisbatch.earth.splines import spline_slopes
 
 GRAVITATIONAL_CONSTANT = 6.6723e-11  # m³/(kg s²): the value that mode catalogues have always used
 UNIT_DENSITY = 5515.0  # kg/m³
@@ -138,27 +139,5 @@ def _linear_slopes(model: RadialModel, radius: Floats) -> tuple[Floats, Floats]:
 
 
 def _spline_slopes(model: RadialModel, radius: Floats, values: Floats) -> tuple[Floats, Floats]:
-    slopes = np.concatenate([_region_slopes(radius[knots], values[knots]) for knots in model.regions()])
+    slopes = np.concatenate([spline_slopes(radius[knots], values[knots], parabolic_ends=True) for knots in model.regions()])
     return slopes[:-1], slopes[1:]
-
-
-def _region_slopes(radius: Floats, values: Floats) -> Floats:
-    """Slopes of the cubic spline whose end slopes are those of the parabolas through three knots.
-
-    SciPy has this, but takes longer to import than a small catalogue takes to compute.
-    """
-    h = np.diff(radius)
-    chords = np.diff(values, axis=0) / h[:, None]
-    if len(h) == 1:
-        return chords.repeat(2, axis=0)
-    slopes = np.empty_like(values)
-    slopes[0] = chords[0] - h[0] * (chords[1] - chords[0]) / (h[0] + h[1])
-    slopes[-1] = chords[-1] + h[-1] * (chords[-1] - chords[-2]) / (h[-1] + h[-2])
-    slopes[1:-1] = 3 * (h[1:, None] * chords[:-1] + h[:-1, None] * chords[1:])
-    upper = np.zeros(len(radius))
-    for i in range(1, len(h)):
-        pivot = 2 * (h[i - 1] + h[i]) - h[i] * upper[i - 1]
-        upper[i], slopes[i] = h[i - 1] / pivot, (slopes[i] - h[i] * slopes[i - 1]) / pivot
-    for i in range(len(h) - 1, 0, -1):
-        slopes[i] -= upper[i] * slopes[i + 1]
-    return slopes

@@ -16,7 +16,7 @@ EARTH_RADIUS_KM = 6371.0
 
 _HEAD_WORDS = 8  # n, l, and three doubles: ω, Q and the group velocity
 _CHUNK_VALUES = 1 << 21
-_MOST_QUOTIENT, _MOST_HIDDEN_QUOTIENT = 1e-4, 1e-9
+_MOST_QUOTIENT, _MOST_HIDDEN_QUOTIENT = 1e-4, 1e-7
 
 log = logging.getLogger(__name__)
 

@@ -48,6 +48,7 @@ def _prepare() -> SeismogramsWork:
             geocentric=given.geocentric,
             nmin=given.nmin,
             nmax=given.nmax,
+            splined=True,
         )
         if not 0 <= given.centre_s <= given.dt_s * given.npts:
             raise FieldError("centre_s", f"t0 is {given.centre_s:g} s; give a time within the traces")

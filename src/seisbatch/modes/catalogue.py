@@ -18,7 +18,7 @@ PARAMETERS = ("vpv", "vph", "vsv", "vsh", "eta", "density")
 LABELS = ("", "stoneley", "inner-core")
 COLUMNS = ("n", "l", "frequency_mhz", "q", "group_velocity_km_s", "error", "label")
 
-_HIDDEN_AMPLITUDE = 1e-3  # in the units of Mineos, where an ordinary mode has 1 to 10
+_HIDDEN_AMPLITUDE = 0.01  # in the units of Mineos, where an ordinary mode has 1 to 10
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,7 +36,7 @@ def element_errors(pencil: Pencil, first: int, orders: Integers, omega: Floats, 
 
 def is_gravity_wave(pencil: Pencil, first: int, omega: Floats, shapes: Floats) -> Array:
     """Whether a fluid's buoyancy is the main restoring force."""
-    fluid = np.flatnonzero(pencil.fluid[first:] & ~pencil.fluid.all())
+    fluid = np.flatnonzero(pencil.fluid[first:])
     u = shapes[fluid, 0]
     return np.einsum("eim,eim->m", pencil.buoyancy[first + fluid] @ u, u) > 0.5 * omega**2
 

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisbatch.arrays import Floats, Integers
+from seisbatch.arrays import Array, Floats, Integers
+from seisbatch.earth.splines import spline_slopes
 from seisbatch.errors import InputError
 from seisbatch.modes.catalogue import ModeCatalogue
 
 _ROUNDING = 1e-7  # of the planet's radius: ipg files keep radii in single precision
+_SPLINE_REACH = 16  # knots; the weight of one farther off is under 1e-9
 _MOST_UNEVEN = 3  # A neighbouring step that differs by more than this factor would magnify rounding.
 
 
@@ -22,8 +24,11 @@ class Stencil(NamedTuple):
     weights: Floats
 
 
-def stencil_at(catalogue: ModeCatalogue, depth_km: float, what: str) -> Stencil:
-    """Hermite interpolation on up to four radii. On a discontinuity, the lower side counts."""
+def stencil_at(catalogue: ModeCatalogue, depth_km: float, what: str, *, splined: bool = False) -> Stencil:
+    """Hermite interpolation on up to four radii. On a discontinuity, the lower side counts.
+
+    If `splined`, functions and slopes are splined apart, as nms does. That is coarser beside a discontinuity.
+    """
     radii, joined = catalogue.radii_km, catalogue.joined
     radius, rounding = catalogue.surface_km - depth_km, _ROUNDING * catalogue.surface_km
     holding = np.flatnonzero(joined & (radii[:-1] - rounding <= radius) & (radius <= radii[1:] + rounding))
@@ -35,14 +40,33 @@ def stencil_at(catalogue: ModeCatalogue, depth_km: float, what: str) -> Stencil:
                 "check the depth, or compute the catalogue for more radii"
             )
         return Stencil(alone, np.eye(2)[..., None])
-    below, steps = int(holding[0]), np.diff(radii)
+    return (_splined if splined else _osculating)(radii, joined, int(holding[0]), radius)
+
+
+def _osculating(radii: Floats, joined: Array, below: int, radius: float) -> Stencil:
+    steps = np.diff(radii)
     step = steps[below]
     is_usable = np.pad(joined & (steps < _MOST_UNEVEN * step) & (steps > step / _MOST_UNEVEN), 1)
     knots = np.arange(below - is_usable[below], below + 2 + is_usable[below + 2])
-    x, powers = (radii[knots, None] - radius) / step, np.arange(2 * len(knots))
-    conditions = np.vstack([x**powers, powers * x ** (powers - 1).clip(0)])
     metres = np.array([1, 1000 * step])[:, None]
-    return Stencil(knots, np.linalg.inv(conditions)[:2].reshape(2, 2, -1) * metres / metres[..., None])
+    return Stencil(knots, _hermite((radii[knots] - radius) / step) * metres / metres[..., None])
+
+
+def _splined(radii: Floats, joined: Array, below: int, radius: float) -> Stencil:
+    region = np.append(0, np.cumsum(~joined))
+    knots = np.flatnonzero((region == region[below]) & (abs(np.arange(len(radii)) - below) <= _SPLINE_REACH))
+    x, ends = (radii[knots] - radius) / (radii[below + 1] - radii[below]), below - knots[0] + np.arange(2)
+    of_values, of_slopes = _hermite(x[ends])[0]
+    each_knot = np.eye(len(knots))
+    weights = of_values @ each_knot[ends] + of_slopes @ spline_slopes(x, each_knot, parabolic_ends=False)[ends]
+    return Stencil(knots, np.eye(2)[..., None] * weights)
+
+
+def _hermite(x: Floats) -> Floats:
+    """The weights of a stencil at 0, for the polynomial that has given values and slopes at `x`."""
+    powers = np.arange(2 * len(x))
+    conditions = np.vstack([x[:, None] ** powers, powers * x[:, None] ** (powers - 1).clip(0)])
+    return np.linalg.inv(conditions)[:2].reshape(2, 2, -1)
 
 
 def _depths(catalogue: ModeCatalogue) -> str:

@@ -136,7 +136,7 @@ class Solver:
         if family == "S":
             # With gravity in full, the inner bodies' translations are Slichter modes. Their number, 1S1,
             # stays unused if the core is fluid throughout.
-            rigid = 1 if gravity == "full" else max(problem.solid_shells, 1)
+            rigid = min(problem.solid_shells, 1) if gravity == "full" else problem.solid_shells
             offset = int(problem.solid_shells == 1 and problem.model.core_knots[1] > 0)
         else:
             rigid = 1 if family == "T" else problem.solid_shells - 1

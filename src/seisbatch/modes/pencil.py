@@ -62,9 +62,7 @@ class Pencil:
         """There is one gravity wave for each U of a fluid that no solid shares."""
         if "V" not in self.fields:
             return np.zeros(0, np.int64)
-        free = np.setdiff1d(self.slots[self.fluid, 0], self.slots[~self.fluid, 0])
-        # With no solid at all, the surface's own wave is the fundamental mode.
-        return free[:-1] if self.fluid.all() else free
+        return np.setdiff1d(self.slots[self.fluid, 0], self.slots[~self.fluid, 0])
 
     def gravity_waves(self, first: int = 0) -> int:
         return int((self._free_in_fluid >= self._held[first]).sum())

@@ -40,7 +40,10 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Recording:
-    """The arguments of `mode_seismograms` that say how the motion is recorded, checked."""
+    """The arguments of `mode_seismograms` that say how the motion is recorded, checked.
+
+    `splined` interpolates eigenfunctions as nms does.
+    """
 
     dt_s: float
     npts: int
@@ -53,6 +56,7 @@ class Recording:
     nmin: int = 0
     nmax: int | None = None
     gravity_terms: bool = False
+    splined: bool = False
 
     def __post_init__(self) -> None:
         require_positive("dt_s", self.dt_s)
@@ -128,7 +132,7 @@ class Summation:
         }
         for source in self.sources:
             depths[source.depth_km] = f"the source {source.name}"
-        stencils = {depth: stencil_at(catalogue, depth, what) for depth, what in depths.items()}
+        stencils = {depth: stencil_at(catalogue, depth, what, splined=self.recording.splined) for depth, what in depths.items()}
         for source in self.sources:
             _check_solid(catalogue, source, floor_km)
         # Toroidal modes of the inner core move nothing above it.
