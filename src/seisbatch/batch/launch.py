@@ -9,8 +9,12 @@ import sysconfig
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from seisbatch.errors import InputError, SeisbatchError
+
+if TYPE_CHECKING:
+    import subprocess
 
 NO_MPI = "load your site's MPI, or install one with: pip install mpich"
 
@@ -67,18 +71,26 @@ def run_on_ranks(count: int, arguments: Sequence[str]) -> int:
     with subprocess.Popen(command, env=environment, pass_fds=passed) as ranks:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda received, _: ranks.send_signal(received))
-        # gforker often misses the end of a rank, and then sleeps for a second or two unless it is woken.
-        while passed and ranks.returncode is None:
-            try:
-                ranks.wait(0.02)
-            except subprocess.TimeoutExpired:
-                ranks.send_signal(signal.SIGCHLD)
-    os.write(reporting, b"?")
-    if passed and (status := os.read(receipt, 1)) != b"0":
-        if status == b"?":
-            raise SeisbatchError("a rank was killed, perhaps for lack of memory; run the job again to resume")
-        return 1
+        if passed:
+            return _follow_gforker(ranks, receipt, count)
     return int(ranks.returncode != 0)
+
+
+def _follow_gforker(launcher: "subprocess.Popen[bytes]", receipt: int, count: int) -> int:
+    """Wait for the ranks' own word. gforker may miss their end, and then spins for a second or two."""
+    import select
+
+    reports = b""
+    while reports.count(b"0") < count:
+        running = launcher.poll() is None
+        if select.select([receipt], [], [], 0.02 * running)[0]:
+            reports += os.read(receipt, count)
+        elif not running:
+            if b"1" in reports:
+                return 1
+            raise SeisbatchError("a rank was killed, perhaps for lack of memory; run the job again to resume")
+    launcher.kill()
+    return 0
 
 
 def connect_streams() -> None:
@@ -95,6 +107,11 @@ def connect_streams() -> None:
 
 def report_end(status: int) -> None:
     """Tell `run_on_ranks`, if it started this process, how the command ended."""
-    if _RECEIPT_VARIABLE in os.environ and launched_rank() == 0:
-        with suppress(OSError):
-            os.write(int(os.environ[_RECEIPT_VARIABLE]), b"1" if status else b"0")
+    if _RECEIPT_VARIABLE not in os.environ or (status and launched_rank()):
+        return
+    if not status and "mpi4py.MPI" in sys.modules:
+        sys.modules["mpi4py.MPI"].Finalize()
+        # MPICH still says goodbye to the launcher at exit, and complains if that has been ended.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+    with suppress(OSError):
+        os.write(int(os.environ[_RECEIPT_VARIABLE]), b"1" if status else b"0")
