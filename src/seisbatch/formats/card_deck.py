@@ -1,6 +1,7 @@
 """The model files of Mineos and minosy: a card deck of knots, or polynomials by region."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -60,6 +61,9 @@ def _whole(line: Line, name: str, value: float, least: int) -> int:
 
 def _numbers(line: Line, names: Sequence[str], widths: Sequence[int]) -> list[float]:
     """Separated by blanks or, where they run together, in fixed columns. Those left out at the end are 0."""
+    with suppress(ValueError):  # Most rows are plain, and a deck may have thousands.
+        if len(plain := [float(word) for word in line.text.split()]) == len(names) and "_" not in line.text:
+            return plain
     tokens = line.tokens()
     if any(parse_number(token) is None for token in tokens[: len(widths)]):
         ends = np.cumsum([0, *widths])

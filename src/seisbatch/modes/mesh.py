@@ -14,8 +14,9 @@ MAX_ELEMENTS = 5000
 # The frequency of a wave with kh radians in an element is too high by _ERROR_CONSTANT (kh)^(2 degree)
 # (Ainsworth, 2004). The rest of these were set by comparing with finer meshes.
 _ERROR_CONSTANT = 0.5 / (2 * DEGREE + 1) / np.prod(np.arange(DEGREE + 1.0, 2 * DEGREE + 1)) ** 2
-_SHARE_OF_TOLERANCE = 1.5  # for the slowest vertical wave, which no mode is everywhere
+_SHARE_OF_TOLERANCE = 0.8  # for the slowest vertical wave, which no mode is everywhere
 _INTERFACE_WAVE_SPEED = 0.85  # of the slowest body wave beside it
+_SHORE_SHARE = 0.55  # of the usual phase, where a Stoneley wave has most of its energy in one element
 _GRADING = 0.7  # growth of the size with distance from a place that needs small elements
 _ROUGHNESS_ERROR = 0.05  # times the square of the most that a polynomial misses of the model
 _MOST_ROUGH_PIECES = 1500
@@ -43,7 +44,7 @@ class Mesher:
         size = np.minimum(self._phase * self._speed / self._omega, self._phase / 20)
         size[-1] *= _INTERFACE_WAVE_SPEED
         shores = np.searchsorted(r, self._shores)
-        size[shores] = np.minimum(size[shores], self._phase * r[shores] / (highest_order + 1))
+        size[shores] = np.minimum(size[shores], _SHORE_SHARE * self._phase * r[shores] / (highest_order + 1))
         # Outside the innermost region, solutions also fall as powers of the radius.
         size = np.minimum(size, self._phase / 8 * np.maximum(r, self._breaks[1]))
         size = np.minimum.accumulate(size - _GRADING * r) + _GRADING * r

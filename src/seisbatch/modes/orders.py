@@ -20,7 +20,7 @@ from seisbatch.modes.sensitivity import sensitivity_kernels
 MOST_VECTOR_ENTRIES = 1 << 21
 _REFINEMENTS = 8
 _SHARE_OF_TOLERANCE = 2 / 3  # the rest is for the model's roughness
-_KEPT_PENCILS = 8
+_KEPT_ELEMENTS = 1500
 
 log = logging.getLogger(__name__)
 
@@ -66,7 +66,7 @@ class Solver:
                 forms, solid = toroidal_forms(profile, edges), ~fluid_elements(profile, edges)
                 shell = np.cumsum(np.diff(solid.astype(int), prepend=0) > 0)
                 chosen = np.flatnonzero(solid & ((shell == shell[-1]) == (family == "T")))
-            if sum(len(kept.slots) for kept in self._pencils.values()) > MAX_ELEMENTS / _KEPT_PENCILS:
+            if sum(len(kept.slots) for kept in self._pencils.values()) > _KEPT_ELEMENTS:
                 self._pencils.clear()
             self._pencils[key] = Pencil(profile, edges, forms, chosen)
         return self._pencils[key]
@@ -160,10 +160,11 @@ class Solver:
         """The columns of some modes. Elements that are too coarse for them are marked."""
         problem, orders = self.problem, fences.orders
         omega, vectors = converge(pencil, first, fences)
-        forms = pencil.quadratic_forms(orders, omega, first, vectors, np.arange(len(orders)))
-        following = 1 - forms.dispersion()
+        rows, weights = np.arange(len(orders)), pencil.weights(orders, omega)
+        terms = pencil.energies(first, vectors, rows)
+        following = 1 - pencil.following(orders, omega, terms)
         # The energy itself is free of what the factors lost to rounding.
-        correction = forms.excess() / (2 * omega * following)
+        correction = (weights * terms).sum(axis=(1, 2)) / (2 * omega * following)
         vectors *= np.where(vectors[:, pencil.slots[-1, 0, -1]] < 0, -1, 1)[:, None]
         shapes = pencil.shapes(first, vectors)
         energies = pencil.kinetic_energies(first, orders, shapes, shapes)
@@ -176,13 +177,13 @@ class Solver:
         coarse[pencil.chosen[first:]] |= (failing > 0.1 * failing.max(axis=0)).any(axis=1)
 
         functions = eigenfunctions(pencil, first, self._radii, orders, omega, shapes)
-        loss = forms.loss()
+        loss = (weights * pencil.energies(first, vectors, rows, lost=True)).sum(axis=(1, 2)) / omega**2
         columns = {
             "n": fences.places + self._numbering(family, "full", orders)[1],
             "l": orders,
             "frequency_mhz": (omega + correction) * UNIT_MHZ,
             "q": np.divide(1, loss, out=np.zeros_like(loss), where=loss > 0),
-            "group_velocity_km_s": forms.group_velocity() * problem.profile.unit_km_s,
+            "group_velocity_km_s": pencil.group_velocity(orders, omega, terms) * problem.profile.unit_km_s,
             "error": error + problem.mesher.roughness_errors(pencil.lower[first:]) @ energies,
             "label": diagnosis.spheroidal_labels(pencil, first, orders, omega, shapes, energies)
             if family == "S"

@@ -1,6 +1,5 @@
 """The matrices K(ω, l) − ω²M of one kind of motion on one mesh, and what can be asked of them."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +55,7 @@ class Pencil:
         rooms = (9 * chain.offsets[-1], 3 * MOST_TRIPLES, 9 * MOST_TRIPLES, *[self.size] * 3)
         self._chain = Packed(chain, Scratch(*(aligned_zeros((room * LANES,)) for room in rooms)))
         self._held = 3 * chain.starts + chain.inherited
+        self._seeds = np.setdiff1d(self.slots[:, : self.mass.shape[1], [0, 1, -1]], self.size - 1)
         self._free_in_fluid = self._unknowns_of_gravity_waves()
 
     def _unknowns_of_gravity_waves(self) -> Integers:
@@ -74,9 +74,8 @@ class Pencil:
     def start_vectors(self, count: int, first: int, random: np.random.Generator) -> Floats:
         """Vectors with a share of every mode."""
         vectors = np.zeros((count, self.size))
-        edges = np.unique(self.slots[first:, : self.mass.shape[1], [0, 1, -1]])
-        edges = edges[(edges >= self._held[first]) & (edges < self.size - 1)]
-        vectors[:, edges] = random.random((count, len(edges))) - 0.5
+        seeds = self._seeds[self._seeds >= self._held[first]]
+        vectors[:, seeds] = random.random((count, len(seeds))) - 0.5
         return vectors
 
     def count(self, orders: Integers, omega: Floats, first: int = 0) -> Trials:
@@ -90,7 +89,7 @@ class Pencil:
         again = np.arange(len(omega))
         for nudge in (0, *_NUDGES):
             used[again] = omega[again] * (1 + nudge)
-            weights = _in_lanes(self._weights(orders[again], used[again], mass=-(used[again] ** 2)))
+            weights = _in_lanes(self.weights(orders[again], used[again]))
             found = np.zeros((4, len(weights) * LANES))
             inertia, lanes = _in_lanes(self.inertia(orders[again])), _in_lanes(rows[again])
             _ITERATE(self._chain, self._energy, first, weights, inertia, solutions, lanes, vectors, found)
@@ -120,71 +119,37 @@ class Pencil:
         k_squared = orders * (orders + 1.0)
         return np.column_stack([1 / k_squared if field == "V" else k_squared for field in self.fields])
 
-    def _weights(self, orders: Integers, omega: Floats, mass: Floats | float = 0.0) -> Floats:
-        """With shape (trials, fields, terms)."""
+    def weights(self, orders: Integers, omega: Floats) -> Floats:
+        """Of the terms of K − ω²M, with shape (trials, fields, terms)."""
         s, d = self.order_factors(orders), self.profile.dispersion_at(omega)[:, None]
         weights = np.empty((*s.shape, TERMS))
         weights[..., 0], weights[..., 1], weights[..., 2], weights[..., 3] = 1, d, s, d * s
-        weights[..., 4] = self.inertia(orders) * np.reshape(mass, (-1, 1))
+        weights[..., 4] = -(omega[:, None] ** 2) * self.inertia(orders)
         if "P" in self.fields:
             weights[:, -1, 1] = orders + 1
         return weights
 
-    def quadratic_forms(
-        self, orders: Integers, omega: Floats, first: int, vectors: Floats, rows: Integers
-    ) -> "QuadraticForms":
-        def evaluate(weights: Floats, *, loss: bool = False) -> Floats:
-            results = np.zeros(-(-len(rows) // LANES) * LANES)
-            table = self._loss if loss else self._energy
-            _ENERGIES(self._chain, table, first, _in_lanes(weights), _in_lanes(rows), vectors, results)
-            return results[: len(rows)]
+    def energies(self, first: int, vectors: Floats, rows: Integers, *, lost: bool = False) -> Floats:
+        """What each of the `weights` multiplies in the energy of `vectors[rows]`, or in the part that is lost."""
+        lanes = _in_lanes(rows)
+        results = np.zeros((len(lanes), len(self.fields), TERMS, LANES))
+        _ENERGIES(self._chain, self._loss if lost else self._energy, first, lanes, vectors, results)
+        return np.moveaxis(results, -1, 1).reshape(-1, *results.shape[1:3])[: len(rows)]
 
-        return QuadraticForms(self, orders, omega, self._weights(orders, omega, mass=-(omega**2)), evaluate)
+    def following(self, orders: Integers, omega: Floats, energies: Floats) -> Floats:
+        """The part of a change of ω² that the potential energy follows, by dispersion: about 1/(πQ)."""
+        moving = slice(self.mass.shape[1])
+        slope = energies[:, moving, 1] + (energies[..., 3] * self.order_factors(orders))[:, moving]
+        return slope.sum(axis=1) / (np.pi * omega**2) * bool(self.profile.model.reference_period_s)
 
-
-class QuadraticForms:
-    """Energies of vectors whose xᵀ M x is 1, each at its own order and frequency."""
-
-    def __init__(
-        self,
-        pencil: Pencil,
-        orders: Integers,
-        omega: Floats,
-        weights: Floats,
-        evaluate: Callable[..., Floats],
-    ) -> None:
-        self._pencil, self._orders, self._omega = pencil, orders, omega
-        self._weights, self._evaluate = weights, evaluate
-
-    def excess(self) -> Floats:
-        """Potential energy less ω²."""
-        return self._evaluate(self._weights)
-
-    def loss(self) -> Floats:
-        """1/Q."""
-        return self._evaluate(self._weights, loss=True) / self._omega**2
-
-    def dispersion(self) -> Floats:
-        """The part of a change of ω² that the moduli follow: about 1/(πQ)."""
-        profile = self._pencil.profile
-        if not (profile.model.reference_period_s and profile.greatest_loss):
-            return np.zeros_like(self._omega)
-        slopes = np.zeros_like(self._weights)
-        slopes[..., 1], slopes[..., 3] = (
-            [field != "P" for field in self._pencil.fields],
-            self._weights[..., 2],
-        )
-        return self._evaluate(slopes) / (np.pi * self._omega**2)
-
-    def group_velocity(self) -> Floats:
-        """dω/dl with the moduli held fixed."""
-        rate = ((2 * self._orders + 1) / np.maximum(self._orders * (self._orders + 1), 1))[:, None]
-        slopes = np.zeros_like(self._weights)
-        for index, field in enumerate(self._pencil.fields):
-            terms = slice(2, 5 if field == "V" else 4)
-            slopes[:, index, terms] = self._weights[:, index, terms] * (-rate if field == "V" else rate)
-            slopes[:, index, 1] = field == "P"
-        return self._evaluate(slopes) / (2 * self._omega) * (self._orders > 0)
+    def group_velocity(self, orders: Integers, omega: Floats, energies: Floats) -> Floats:
+        """dω/dl with the moduli held fixed, from how the factors s and l + 1 change with l."""
+        weighted, slope = self.weights(orders, omega) * energies, np.zeros(len(orders))
+        rate = (2 * orders + 1) / np.maximum(orders * (orders + 1), 1)
+        for index, field in enumerate(self.fields):
+            slope += -rate * weighted[:, index, 2:].sum(axis=1) if field == "V" else rate * weighted[:, index, 2:4].sum(axis=1)
+            slope += energies[:, index, 1] * (field == "P")
+        return slope / (2 * omega) * (orders > 0)
 
 
 def _in_lanes(values: Array) -> Array:

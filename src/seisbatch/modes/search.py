@@ -64,7 +64,7 @@ def converge(pencil: Pencil, first: int, fences: Fences) -> tuple[Floats, Floats
     vectors = pencil.start_vectors(len(fences.orders), first, random)
     low, high = fences.low.copy(), fences.high.copy()
     omega = (low + high) / 2
-    rows, step = np.arange(len(omega)), 0
+    rows, step, following = np.arange(len(omega)), 0, np.zeros(len(omega))
     while rows.size:
         orders, step = fences.orders[rows], step + 1
         trials = pencil.iterate(orders, omega[rows], first, vectors, rows, 2)
@@ -72,8 +72,9 @@ def converge(pencil: Pencil, first: int, fences: Fences) -> tuple[Floats, Floats
         was_narrow = high[rows] - low[rows] <= _RESOLUTION * shift
         fenced = np.where(shift < high[rows], shift, omega[rows])
         low[rows], high[rows] = np.where(is_below, fenced, low[rows]), np.where(is_below, high[rows], fenced)
-        following = pencil.quadratic_forms(orders, shift, first, vectors, rows).dispersion()
-        estimate = np.sqrt(np.maximum(shift**2 + trials.excess / (1 - np.minimum(following, 0.5)), 0))
+        if step % 2 == 0:  # The first vector is too mixed to tell, and a later one changes little.
+            following[rows] = pencil.following(orders, shift, pencil.energies(first, vectors, rows))
+        estimate = np.sqrt(np.maximum(shift**2 + trials.excess / (1 - np.minimum(following[rows], 0.5)), 0))
 
         # A solution shrinks the share of other modes by the miss over their distance, which is at least
         # the distance to the first fences.

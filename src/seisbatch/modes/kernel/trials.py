@@ -1,21 +1,11 @@
-"""The three things asked of a chain. Trials come in whole vectors; `weights` is (vectors, fields, terms, lanes)."""
+"""What is asked of a chain. Trials come in whole vectors: weights have axes (vectors, fields, terms, lanes)."""
 
 from seisbatch.arrays import Floats, Integers
 from seisbatch.compiled import LANES
 from seisbatch.compiled.lanes import Real, broadcast, inlined, sqrt, store
-from seisbatch.modes.kernel.blocks import (
-    assembled,
-    get,
-    get_triple,
-    index_at,
-    less_dot,
-    less_product,
-    number,
-    put,
-    row_start,
-)
+from seisbatch.modes.kernel.blocks import Triple, get, get_triple, index_at, number, put, row_start
 from seisbatch.modes.kernel.factorisation import factorise, solve
-from seisbatch.modes.kernel.layout import SHAPES, Chain, Scratch
+from seisbatch.modes.kernel.layout import SHAPES, TERMS, Chain, Scratch
 
 
 @inlined
@@ -58,47 +48,55 @@ def iterate(
             overlap = overlap + get(x, i) * get(last_load, i)
         put(results[2], batch, overlap * scale)
         put(results[3], batch, overlap)
-        for i in range(begin, end):
-            for lane in range(LANES):
-                store(vectors, index_at(rows[batch], lane) * end + i, number(x, i * LANES + lane))
+        for lane in range(LANES):
+            row = vectors[rows[batch, lane]]
+            for i in range(begin, end):
+                store(row, i, number(x, i * LANES + lane))
 
 
 @inlined
 def energies(
-    chain: Chain,
-    scratch: Scratch,
-    table: Floats,
-    first: int,
-    weights: Floats,
-    rows: Integers,
-    vectors: Floats,
-    results: Floats,
+    chain: Chain, scratch: Scratch, table: Floats, first: int, rows: Integers, vectors: Floats, results: Floats
 ) -> None:
-    """xᵀ T x for each trial's matrix T and row x of `vectors`."""
+    """Add to `results`, which is laid out as weights are, what each weight multiplies in xᵀ T x."""
     x, zero = scratch.solution, broadcast(0.0)
-    for batch in range(len(weights)):
+    for batch in range(len(rows)):
         _gather(vectors, rows[batch], 3 * chain.starts[first], x)
-        total = zero
         for element in range(first, len(chain.sizes)):
             start, offset = chain.starts[element], chain.offsets[element]
-            for i in range(chain.sizes[element]):
-                row, own = offset + row_start(i), get_triple(x, start + i)
-                pull = (zero, zero, zero)
-                for j in range(i):
-                    block = assembled(chain, table, weights[batch], row + j, start + i)
-                    pull = less_product(pull, block, get_triple(x, start + j))
-                block = assembled(chain, table, weights[batch], row + i, start + i)
-                total = less_dot(
-                    total, less_product((2 * pull[0], 2 * pull[1], 2 * pull[2]), block, own), own
-                )
-        put(results, batch, total)
+            for i in range(3 * chain.sizes[element]):
+                triple, entries = i // 3, 9 * (offset + row_start(i // 3)) + 3 * (i % 3)
+                sums = (zero, zero, zero, zero, zero)
+                for j in range(triple):
+                    sums = _add_row(sums, table, entries + 9 * j, get_triple(x, start + j))
+                own = get_triple(x, start + triple)
+                sums = _add_row(sums, table, entries + 9 * triple, (0.5 * own[0], 0.5 * own[1], 0.5 * own[2]))
+                at, twice = index_at(chain.fields, 3 * start + i) * TERMS, 2.0 * get(x, 3 * start + i)
+                for term in range(TERMS):
+                    put(results[batch], at + term, get(results[batch], at + term) + twice * sums[term])
+
+
+@inlined
+def _add_row(sums: tuple[Real, ...], table: Floats, entry: int, x: Triple) -> tuple[Real, ...]:
+    """For each term, add three entries of a row times a triple."""
+    for column in range(3):
+        at = (entry + column) * TERMS
+        sums = (
+            sums[0] + number(table, at) * x[column],
+            sums[1] + number(table, at + 1) * x[column],
+            sums[2] + number(table, at + 2) * x[column],
+            sums[3] + number(table, at + 3) * x[column],
+            sums[4] + number(table, at + 4) * x[column],
+        )
+    return sums
 
 
 @inlined
 def _gather(vectors: Floats, rows: Integers, begin: int, x: Floats) -> None:
-    for i in range(begin, vectors.shape[1]):
-        for lane in range(LANES):
-            store(x, i * LANES + lane, number(vectors, index_at(rows, lane) * vectors.shape[1] + i))
+    for lane in range(LANES):
+        row = vectors[rows[lane]]
+        for i in range(begin, len(row)):
+            store(x, i * LANES + lane, number(row, i))
 
 
 @inlined
