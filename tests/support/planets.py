@@ -29,12 +29,20 @@ def perturbed_prem(seed):
     x, noise = model.radius_km / model.surface_km, random.choice([0, 0, 1e-3])
 
     def change(size):
-        waves = random.normal(size=(4, 1)) * np.sin(random.uniform(2, 30, (4, 1)) * x + random.uniform(0, 7, (4, 1)))
+        waves = random.normal(size=(4, 1)) * np.sin(
+            random.uniform(2, 30, (4, 1)) * x + random.uniform(0, 7, (4, 1))
+        )
         steps = np.concatenate([np.full(part.stop - part.start, random.normal()) for part in model.regions()])
         return 1 + size * (waves.sum(axis=0) / 3 + steps / 2) + noise * random.normal(size=len(x))
 
     of_p, of_s = change(0.03), change(0.03)
-    for name, factor in (("vpv", of_p), ("vph", of_p), ("vsv", of_s), ("vsh", of_s), ("density", change(0.02))):
+    for name, factor in (
+        ("vpv", of_p),
+        ("vph", of_p),
+        ("vsv", of_s),
+        ("vsh", of_s),
+        ("density", change(0.02)),
+    ):
         columns[name] *= factor
     for name in ("q_kappa", "q_mu"):
         columns[name] *= random.uniform(0.5, 2)
@@ -48,7 +56,13 @@ def faults_of(catalogue):
     """What is wrong with a catalogue of a whole band: gaps, repeats, NaN, or mixed eigenfunctions."""
     faults = []
     for family, table in catalogue.tables.items():
-        numbers = (table.frequency_mhz, table.q, table.group_velocity_km_s, table.error, table.eigenfunctions[:])
+        numbers = (
+            table.frequency_mhz,
+            table.q,
+            table.group_velocity_km_s,
+            table.error,
+            table.eigenfunctions[:],
+        )
         if not all(np.isfinite(values).all() for values in numbers):
             faults.append(f"{family}: not finite")
         if table.error.max(initial=0) > catalogue.settings["tolerance"]:
@@ -59,9 +73,17 @@ def faults_of(catalogue):
             rows = np.flatnonzero(table.l == order)
             n, frequency = table.n[rows], table.frequency_mhz[rows]
             # Rigid motions take the first places of l = 1.
-            whole = n.tolist() == list(range(below_band, below_top)) if order != 1 else (np.diff(n) == 1).all()
-            if not whole or (np.diff(frequency) < 0).any() or (frequency > catalogue.fmax_mhz * (1 + 1e-7)).any():
-                faults.append(f"{family}, l = {order}: n is {n.tolist()} for counts {below_band}, {below_top}")
+            whole = (
+                n.tolist() == list(range(below_band, below_top)) if order != 1 else (np.diff(n) == 1).all()
+            )
+            if (
+                not whole
+                or (np.diff(frequency) < 0).any()
+                or (frequency > catalogue.fmax_mhz * (1 + 1e-7)).any()
+            ):
+                faults.append(
+                    f"{family}, l = {order}: n is {n.tolist()} for counts {below_band}, {below_top}"
+                )
     return faults
 
 

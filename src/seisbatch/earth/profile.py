@@ -139,5 +139,7 @@ def _linear_slopes(model: RadialModel, radius: Floats) -> tuple[Floats, Floats]:
 
 
 def _spline_slopes(model: RadialModel, radius: Floats, values: Floats) -> tuple[Floats, Floats]:
-    slopes = np.concatenate([spline_slopes(radius[knots], values[knots], parabolic_ends=True) for knots in model.regions()])
+    slopes = np.concatenate(
+        [spline_slopes(radius[knots], values[knots], parabolic_ends=True) for knots in model.regions()]
+    )
     return slopes[:-1], slopes[1:]

@@ -58,7 +58,9 @@ def _splined(radii: Floats, joined: Array, below: int, radius: float) -> Stencil
     x, ends = (radii[knots] - radius) / (radii[below + 1] - radii[below]), below - knots[0] + np.arange(2)
     of_values, of_slopes = _hermite(x[ends])[0]
     each_knot = np.eye(len(knots))
-    weights = of_values @ each_knot[ends] + of_slopes @ spline_slopes(x, each_knot, parabolic_ends=False)[ends]
+    weights = (
+        of_values @ each_knot[ends] + of_slopes @ spline_slopes(x, each_knot, parabolic_ends=False)[ends]
+    )
     return Stencil(knots, np.eye(2)[..., None] * weights)
 
 

@@ -147,7 +147,11 @@ class Pencil:
         weighted, slope = self.weights(orders, omega) * energies, np.zeros(len(orders))
         rate = (2 * orders + 1) / np.maximum(orders * (orders + 1), 1)
         for index, field in enumerate(self.fields):
-            slope += -rate * weighted[:, index, 2:].sum(axis=1) if field == "V" else rate * weighted[:, index, 2:4].sum(axis=1)
+            slope += (
+                -rate * weighted[:, index, 2:].sum(axis=1)
+                if field == "V"
+                else rate * weighted[:, index, 2:4].sum(axis=1)
+            )
             slope += energies[:, index, 1] * (field == "P")
         return slope / (2 * omega) * (orders > 0)
 

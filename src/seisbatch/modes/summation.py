@@ -132,7 +132,10 @@ class Summation:
         }
         for source in self.sources:
             depths[source.depth_km] = f"the source {source.name}"
-        stencils = {depth: stencil_at(catalogue, depth, what, splined=self.recording.splined) for depth, what in depths.items()}
+        stencils = {
+            depth: stencil_at(catalogue, depth, what, splined=self.recording.splined)
+            for depth, what in depths.items()
+        }
         for source in self.sources:
             _check_solid(catalogue, source, floor_km)
         # Toroidal modes of the inner core move nothing above it.

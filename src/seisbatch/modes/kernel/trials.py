@@ -56,7 +56,13 @@ def iterate(
 
 @inlined
 def energies(
-    chain: Chain, scratch: Scratch, table: Floats, first: int, rows: Integers, vectors: Floats, results: Floats
+    chain: Chain,
+    scratch: Scratch,
+    table: Floats,
+    first: int,
+    rows: Integers,
+    vectors: Floats,
+    results: Floats,
 ) -> None:
     """Add to `results`, which is laid out as weights are, what each weight multiplies in xᵀ T x."""
     x, zero = scratch.solution, broadcast(0.0)

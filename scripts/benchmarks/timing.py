@@ -1,0 +1,56 @@
+"""The wall time and the memory of whole commands."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import h5py
+import numpy as np
+
+from seisbatch.batch.launch import own_command
+
+SEISBATCH = own_command()
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+RANKS_HEADING = (
+    f"\n{'two ranks against one':<34}{'one':>8}{'two':>9}{'ratio':>7}   computing alone   memory a rank"
+)
+
+
+class Usage(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def measure(
+    command: list[str], environment: dict[str, str] | None = None, output: str = "log", answers: str = ""
+) -> Usage:
+    Path("answers").write_text(answers)
+    with (
+        Path(output).open("wb") as stream,
+        Path("errors").open("wb") as errors,
+        Path("answers").open() as given,
+    ):
+        started = time.perf_counter()
+        env = os.environ | ONE_THREAD | (environment or {})
+        process = subprocess.Popen(command, stdout=stream, stderr=errors, stdin=given, env=env)
+        _, status, resources = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+    if status:
+        sys.exit(f"{' '.join(command)} failed:\n{Path('errors').read_text()}")
+    return Usage(seconds, resources.ru_maxrss / 1000)
+
+
+def one_and_two_ranks(label: str, command: list[str], result: str, rounds: int) -> None:
+    times, memory = [], 0.0
+    for _ in range(rounds):
+        for ranks in ("1", "2"):
+            usage = measure([*command, "-n", ranks])
+            with h5py.File(result) as file:
+                times += usage.seconds, file["provenance"].attrs["computing_seconds"]
+            memory = max(memory, usage.megabytes)
+    one, one_computing, two, two_computing = np.median(np.reshape(times, (rounds, 4)), axis=0)
+    print(f"{label:<34}{one:>7.2f}s{two:>8.2f}s{one / two:>7.2f}", end="")
+    print(f"{one_computing / two_computing:>18.2f}{memory:>13.0f} MB", flush=True)
