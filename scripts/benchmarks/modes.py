@@ -21,7 +21,7 @@ def write_control(name: str, *values: object) -> None:
 
 
 def write_yannos(code: int, fmax_mhz: float) -> None:
-    flags = "F F F T F T T F F F".split()
+    flags = "FFFTFTTFFF"
     search = "1e-10 1e-10 10", f"0 5000 0.1 {fmax_mhz} 5000"
     write_control(
         "yannos.dat", "prem", "per", "fct", code, *search, 1, "3480000 6371000", *flags, "ipg", 1e-4, 0
@@ -95,7 +95,8 @@ def compare_complete(mineos: str, rounds: int, quick: bool) -> None:
     report("complete to 50 mHz, job", ours, theirs, f"{len(found):,} modes, error {errors(found, truth)}")
     report("complete to 50 mHz, minosy", legacy, theirs, "")
     print(
-        f"Errors are median / worst, against our modes at a tolerance of 1e-11. Mineos lists {len(listed):,} modes",
+        "Errors are median / worst, against our modes at a tolerance of 1e-11. Mineos lists "
+        f"{len(listed):,} modes",
         end="",
     )
     print(f"{' in its sample' * quick}, with error {errors(listed, truth)}; it prints seven digits.")

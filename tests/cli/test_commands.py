@@ -14,18 +14,9 @@ from matplotlib.image import imread
 from support.commands import ROOT, SEISBATCH, execute, on_ranks, refused, seisbatch
 from support.cps import read_blocks, relative_l2
 from support.models import MODEL_TEXT, write_job
+from support.results import contents
 
 import seisbatch as package
-
-
-def contents(path):
-    """All that a result holds outside /provenance."""
-    found = {}
-    with h5py.File(path) as file:
-        file.visititems(
-            lambda name, item: found.update({name: item[()].tolist()} if hasattr(item, "shape") else {})
-        )
-        return found, dict(file.attrs)
 
 
 @pytest.fixture(scope="module")
@@ -204,7 +195,7 @@ def test_the_documented_python_examples_run(tmp_path):
     seisbatch("init", "greens", cwd=tmp_path)
     examples = [
         part.split("```")[0]
-        for page in ("python.md", "greens.md")
+        for page in ("python.md", "greens.md", "modes.md", "seismograms.md")
         for part in (ROOT / "docs" / page).read_text().split("```python\n")[1:]
     ]
     assert len(examples) >= 3
@@ -213,9 +204,15 @@ def test_the_documented_python_examples_run(tmp_path):
 
 def test_every_public_name_and_job_key_is_documented():
     from seisbatch.jobs.greens.schema import GreensKeys, PulseKeys
+    from seisbatch.jobs.modes.schema import ModesKeys
+    from seisbatch.jobs.seismograms.schema import SeismogramsKeys
 
     for name in package.__all__:
         assert getattr(package, name).__doc__
         assert f"`{name}" in (ROOT / "docs/python.md").read_text()
     for key in (*GreensKeys.model_fields, *(f"pulse.{name}" for name in PulseKeys.model_fields)):
         assert f"`{key}`" in (ROOT / "docs/greens.md").read_text()
+    for page, schema in (("modes.md", ModesKeys), ("seismograms.md", SeismogramsKeys)):
+        assert [
+            key for key in schema.model_fields if f"`{key}`" not in (ROOT / "docs" / page).read_text()
+        ] == []

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +68,7 @@ def _numbers(line: Line, names: Sequence[str], widths: Sequence[int]) -> list[fl
     tokens = line.tokens()
     if any(parse_number(token) is None for token in tokens[: len(widths)]):
         ends = np.cumsum([0, *widths])
-        fields = [line.text[start:end].strip() for start, end in zip(ends, ends[1:], strict=False)]
+        fields = [line.text[start:end].strip() for start, end in pairwise(ends)]
         if all(parse_number(field) is not None for field in fields if field):
             return line._replace(text=" ".join(field or "0" for field in fields)).numbers()[: len(names)]
     return line.numbers(names[: len(tokens)] if names is _POWERS else names)

@@ -15,6 +15,7 @@ from seisbatch.modes.catalogue import ModeCatalogue, ModeTable, mode_table, si_s
 EARTH_RADIUS_KM = 6371.0
 
 _HEAD_WORDS = 8  # n, l, and three doubles: ω, Q and the group velocity
+_INDEX_ROW = "%12d%12d%26.16E%26.16E%26.16E%12d%26.16E %s\n"
 _CHUNK_VALUES = 1 << 21
 _MOST_QUOTIENT, _MOST_HIDDEN_QUOTIENT = 1e-4, 1e-7
 
@@ -91,9 +92,7 @@ def write_ipg(
     flags = np.where(catalogue.is_hidden(family) & (family == "S"), "T", "F")
     columns = (n, table.l, *numbers.T, 1 + np.cumsum(kept), table.error, flags)
     rows_of_text = zip(*(column[kept].tolist() for column in columns), strict=True)
-    info.write(
-        "".join("%12d%12d%26.16E%26.16E%26.16E%12d%26.16E %s\n" % row for row in rows_of_text).encode()
-    )
+    info.write("".join(_INDEX_ROW % row for row in rows_of_text).encode())
 
 
 def read_ipg(
@@ -171,19 +170,18 @@ def _index_row(line: Line) -> list[float]:
 def _records(path: Path) -> Array:
     """The whole records of a file in either byte order, as 32-bit words."""
     with open_input(path, "file of eigenfunctions") as stream:
-        head = stream.read(20).ljust(20, b"\0")
+        head, size = stream.read(20).ljust(20, b"\0"), path.stat().st_size
     for kind in ("<i4", ">i4"):
         length, _, _, _, count = np.frombuffer(head, kind).tolist()
-        if count > 0 and length in (32 + 8 * count, 32 + 16 * count, 32 + 24 * count):
-            if records := path.stat().st_size // length:
-                return np.memmap(path, kind, "r", shape=(records, length // 4))
+        if count > 0 and length in (32 + 8 * count, 32 + 16 * count, 32 + 24 * count) and size >= length:
+            return np.memmap(path, kind, "r", shape=(size // length, length // 4))
     raise InputError(
         f"{path} is not an ipg file of eigenfunctions, or is cut short; compute the catalogue again"
     )
 
 
 def _joined(radii: Floats) -> Array:
-    """The files do not mark where one range of radii ends, so a step far longer than most is taken for a gap."""
+    """The files do not mark where a range of radii ends, so a step far longer than most counts as a gap."""
     steps = np.diff(radii)
     return (steps > 0) & (steps <= max(5 * np.percentile(np.append(steps, 0), 90), 0.02 * radii[-1]))
 

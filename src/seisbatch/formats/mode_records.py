@@ -22,7 +22,8 @@ def write_records(
     if not np.array_equal(catalogue.radii_km[knots], needed):
         raise InputError(
             f"{file_format} files do not list their radii, and need eigenfunctions from "
-            f"{'the centre' if is_ucb else 'one radius'} up to the surface; compute the catalogue so, or export ipg"
+            f"{'the centre' if is_ucb else 'one radius'} up to the surface; compute the catalogue so, "
+            "or export ipg"
         )
     labels = np.column_stack([minosy_n(family, table), table.l]).astype(np.int32)
     numbers = np.column_stack([table.omega, table.q, table.group_velocity_km_s, table.error])

@@ -31,7 +31,8 @@ def is_built_in(name: str) -> bool:
 def built_in_model(name: str) -> RadialModel:
     if name.lower() != "ak135":
         return prem(ocean=name.lower() == "prem")
-    # Kennett, Engdahl and Buland (1995) with the density and Q of Montagner and Kennett (1996), as ObsPy ships it.
+    # Kennett, Engdahl and Buland (1995) with the density and Q of Montagner and Kennett (1996), as ObsPy
+    # ships it.
     obspy = find_spec("obspy")
     if obspy is None or obspy.origin is None:
         raise SeisbatchError("ak135 is read from ObsPy's files; install obspy")

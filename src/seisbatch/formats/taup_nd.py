@@ -1,4 +1,4 @@
-"""TauP's "named discontinuities" models: depth, Vp, Vs, density, and optionally Qp and Qs, from the top down."""
+"""TauP's .nd models: depth, Vp, Vs, density, and optionally Qp and Qs, from the top down."""
 
 from pathlib import Path
 

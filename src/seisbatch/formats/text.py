@@ -6,13 +6,14 @@ import logging
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, TextIO
 
 from seisbatch.errors import InputError
 from seisbatch.machine import format_bytes
 
-MAX_TEXT_BYTES = 100_000_000  # for files that are read whole; file96 is streamed and has no limit
+MAX_TEXT_BYTES = 100_000_000  # for files that are read whole; those that are streamed have no limit
 
 log = logging.getLogger(__name__)
 
@@ -58,18 +59,50 @@ def open_input(path: Path, what: str) -> BinaryIO:
         raise InputError(f"{path}: the {what} cannot be read ({error.strerror}); check the name") from None
 
 
+@contextmanager
+def unpacked(path: Path, what: str) -> Iterator[BinaryIO]:
+    """A file's bytes, whether or not it is gzipped."""
+    with open_input(path, what) as stream:
+        if stream.peek(2)[:2] != b"\x1f\x8b":  # type: ignore[attr-defined]
+            yield stream
+            return
+        import gzip
+        import zlib
+
+        try:
+            yield gzip.GzipFile(fileobj=stream)  # type: ignore[misc]
+        except (gzip.BadGzipFile, EOFError, zlib.error):
+            raise InputError(f"{path} is a gzip file that is damaged or cut short; copy it again") from None
+
+
 def read_text(path: Path, what: str) -> str:
     """A whole file, with newlines for line ends. `what` names its role in messages."""
-    with open_input(path, what) as stream:
+    with unpacked(path, what) as stream:
         raw = stream.read(MAX_TEXT_BYTES + 1)
     if len(raw) > MAX_TEXT_BYTES:
         raise InputError(
             f"{path} is over {format_bytes(MAX_TEXT_BYTES)}, too much for a {what}; check the name"
         )
-    text = decoded(io.BytesIO(raw)).read().rstrip("\x1a")  # DOS ended files with Ctrl-Z.
+    return _checked(decoded(io.BytesIO(raw)).read(), path, what)
+
+
+def _checked(text: str, path: Path, what: str) -> str:
     if "\0" in text:
         raise InputError(f"{path} is binary, and a {what} is text; check the name")
-    return text
+    return text.rstrip("\x1a")  # DOS ended files with Ctrl-Z.
+
+
+def streamed_lines(path: Path, what: str) -> Iterator[tuple[int, str]]:
+    """The lines of a file of any size, without their ends, and their numbers from 1."""
+    with unpacked(path, what) as stream:
+        text, number, rest = decoded(stream), 1, ""
+        while block := text.read(1 << 18):
+            *lines, rest = (rest + _checked(block, path, what)).split("\n")
+            if len(rest) > MAX_TEXT_BYTES:
+                raise InputError.at(path, number, f"this line is too long for a {what}; check the name")
+            yield from enumerate(lines, number)
+            number += len(lines)
+        yield number, rest
 
 
 def parse_number(token: str) -> float | None:

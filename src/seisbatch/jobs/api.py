@@ -42,7 +42,7 @@ def prepare(path: Path, output: Path | None) -> Work:
 
 
 def open_result(path: str | PathLike[str]) -> Any:
-    """The result of a job: a `GreensLibrary`, a `ModeCatalogue` or `Seismograms`. Large arrays are read as they are used."""
+    """The result of a job, of the type that its kind gives. Large arrays are read as they are used."""
     return open_with_kind(Path(path))[1]
 
 

@@ -68,7 +68,8 @@ def _ranges_km(given: Yannos, model: RadialModel) -> tuple[tuple[float, float], 
     for index, (lower, upper) in enumerate(given.ranges_m):
         if not (0 <= lower <= upper and lower <= 1000 * surface):
             raise given.lines[f"range {index}"].error(
-                f"the radii {lower:g} and {upper:g} cannot be used; give the lower first, within 0 to {1000 * surface:.0f} m"
+                f"the radii {lower:g} and {upper:g} cannot be used; give the lower first, "
+                f"within 0 to {1000 * surface:.0f} m"
             )
     ranges = tuple((lower / 1000, upper / 1000) for lower, upper in given.ranges_m)
     if given.file_format == "olm" and len(ranges) > 1:
@@ -78,7 +79,8 @@ def _ranges_km(given: Yannos, model: RadialModel) -> tuple[tuple[float, float], 
 
 def _explain(given: Yannos, problem: ModeProblem) -> None:
     log.info(
-        "modes are counted and found to %g, so these are not needed: eps1, eps2, force_fmin, never_use_startlevel, "
+        "modes are counted and found to %g, so these are not needed: eps1, eps2, force_fmin, "
+        "never_use_startlevel, "
         "use_remedy, rescue, restart, force_systemic_search, keep_bad_modes, seuil_ray, l_startlevel",
         DEFAULT_TOLERANCE,
     )
@@ -91,7 +93,7 @@ def _explain(given: Yannos, problem: ModeProblem) -> None:
 
 
 class _MinosyWork(ModesWork):
-    """Blocks are gathered in a scratch catalogue. The first listing is the engine's output, and comes last."""
+    """Blocks are gathered in a scratch catalogue. The first listing is the engine's output."""
 
     def __init__(self, problem: ModeProblem, given: Yannos) -> None:
         self._given = given

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial import legendre
 
-from seisbatch.arrays import Floats
+from seisbatch.arrays import Array, Floats
 from seisbatch.earth.profile import Material, Profile
 from seisbatch.modes.kernel.layout import DEGREE, SHAPES
 
@@ -36,7 +36,7 @@ def joined(x: Floats) -> tuple[Floats, Floats]:
     return powers @ _JOINED, powers[:, :-1] @ _JOINED_SLOPES
 
 
-def broken(x: Floats) -> Floats:
+def broken(x: Floats) -> Array:
     """The shapes of a field that may jump between elements: one degree lower, and a last one of zeros."""
     return legendre.legvander(x, DEGREE) * (np.arange(SHAPES) < DEGREE)
 

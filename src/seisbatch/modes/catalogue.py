@@ -30,10 +30,10 @@ class ModeTable:
         phase_velocity_km_s, group_velocity_km_s: At the surface. The second leaves out physical dispersion.
         error: The estimated relative error of the frequency.
         label: 0 for an ordinary mode, 1 for a Stoneley mode and 2 for an inner-core mode.
-        eigenfunctions: Shape (modes, components, radii): U, dU/dr, V, dV/dr, P, dP/dr, or W, dW/dr. In SI units,
-            with ∫ρ(U² + k²V²)r² dr = ∫ρk²W²r² dr = 1 and k² = l(l + 1).
-        kernels: None, or shape (modes, 6, radii): δω/ω for a relative change over one km of vpv, vph, vsv, vsh,
-            eta or the density, with the other five held.
+        eigenfunctions: Shape (modes, components, radii): U, dU/dr, V, dV/dr, P, dP/dr, or W, dW/dr. In SI
+            units, with ∫ρ(U² + k²V²)r² dr = ∫ρk²W²r² dr = 1 and k² = l(l + 1).
+        kernels: None, or shape (modes, 6, radii): δω/ω for a relative change over one km of vpv, vph, vsv,
+            vsh, eta or the density, with the other five held.
         counts: A row for each order searched: l, and the numbers of modes below the band and below its top.
     """
 

@@ -50,7 +50,7 @@ def normal_modes(
             model,
             fmax_mhz,
             fmin_mhz,
-            (types,) if isinstance(types, str) else tuple(types),
+            tuple(types),
             lmin,
             lmax,
             nmin,

@@ -16,7 +16,7 @@ _CHUNK_VALUES = 1 << 22
 
 
 class Terms:
-    """The modes of one family that take part in a sum, with their eigenfunctions near the depths that matter."""
+    """The modes of one family in a sum, with their eigenfunctions near the depths that matter."""
 
     def __init__(
         self, table: ModeTable, weights: Floats, stencils: Mapping[float, Stencil], surface_km: float

@@ -22,7 +22,7 @@ Gravity = Literal["full", "cowling", "none"]
 
 
 class Forms(NamedTuple):
-    """Matrices of shape (terms, elements, fields × shapes, fields × shapes), without regard to what is shared.
+    """Matrices of shape (terms, elements, fields × shapes, fields × shapes).
 
     Attributes:
         fields: One letter for each.

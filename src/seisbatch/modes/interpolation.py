@@ -36,7 +36,8 @@ def stencil_at(catalogue: ModeCatalogue, depth_km: float, what: str, *, splined:
         alone = np.flatnonzero(abs(radii - radius) <= rounding)[:1]
         if not alone.size or radius <= rounding:
             raise InputError(
-                f"{what} is at a depth of {depth_km:g} km, and the catalogue has eigenfunctions {_depths(catalogue)}; "
+                f"{what} is at a depth of {depth_km:g} km, and the catalogue has eigenfunctions "
+                f"{_depths(catalogue)}; "
                 "check the depth, or compute the catalogue for more radii"
             )
         return Stencil(alone, np.eye(2)[..., None])

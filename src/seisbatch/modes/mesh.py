@@ -53,13 +53,12 @@ class Mesher:
         at_breaks = np.interp(self._breaks, r, elements)
         counts = np.ceil(np.diff(at_breaks)).astype(int)
         inner = [
-            np.linspace(*ends, count + 1)[1:-1]
-            for *ends, count in zip(at_breaks, at_breaks[1:], counts, strict=False)
+            np.linspace(at_breaks[i], at_breaks[i + 1], count + 1)[1:-1] for i, count in enumerate(counts)
         ]
         return np.union1d(self._breaks, np.interp(np.concatenate(inner), elements, r))
 
     def roughness_errors(self, lower_edges: Floats) -> Floats:
-        """What the model's fine structure adds to the error of a mode that lives in each of these elements."""
+        """What the model's fine structure adds to the error of a mode in each of these elements."""
         return _ROUGHNESS_ERROR * self._misfits[np.searchsorted(self._breaks, lower_edges, "right") - 1] ** 2
 
     def element_count(self) -> float:

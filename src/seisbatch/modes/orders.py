@@ -89,7 +89,8 @@ class Solver:
             edges = problem.mesher.split(edges, np.flatnonzero(coarse))
         if (error := columns["error"].max(initial=0)) > problem.tolerance:
             log.warning(
-                "some %s modes of l = %d to %d miss the tolerance in so rough a model, with errors up to %.1e",
+                "some %s modes of l = %d to %d miss the tolerance in so rough a model, "
+                "with errors up to %.1e",
                 *(block.family, block.orders[0], block.orders[-1], error),
             )
         return columns
@@ -103,7 +104,8 @@ class Solver:
             pencil = self.pencil(block.family, edges, gravity, radial=orders[0] == 0)
             first = pencil.first_above(reach)
             ends = np.tile(orders, 2), np.repeat([low, high], len(orders))
-            # The certificate is for the whole planet, so it also shows that leaving out the depths lost nothing.
+            # The certificate is for the whole planet, so it also shows that leaving out the depths lost
+            # nothing.
             at_ends = pencil.count(*ends)
             below_band, below_top = at_ends.below.clip(0).reshape(2, -1)
             if first and (pencil.count(*ends, first).below.clip(0) != at_ends.below.clip(0)).any():
@@ -215,7 +217,7 @@ class Solver:
         return columns | {"eigenfunctions": np.zeros((0, len(COMPONENTS[family]), radii), np.float32)}
 
 
-class _ReachesDeeper(Exception):  # noqa: N818
+class _ReachesDeeper(Exception):
     """A mode lives below the depth that ray theory allowed for, as one on a thin buried layer may."""
 
 

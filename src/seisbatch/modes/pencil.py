@@ -101,11 +101,11 @@ class Pencil:
         )
 
     def shapes(self, first: int, vectors: Floats) -> Floats:
-        """Their coefficients in the elements from `first` on, with axes (elements, fields, shapes, vectors)."""
+        """Coefficients from element `first` on, with axes (elements, fields, shapes, vectors)."""
         return vectors.T[self.slots[first:]]
 
     def kinetic_energies(self, first: int, orders: Integers, x: Floats, y: Floats) -> Floats:
-        """xᵀ M y in as many elements from `first` on as these `shapes` have, with axes (elements, vectors)."""
+        """xᵀ M y of two sets of `shapes`, with axes (elements, vectors)."""
         mass = self.mass[first : first + len(x)]
         moving = slice(mass.shape[1])
         products = np.einsum("efim,efim->efm", mass @ x[:, moving], y[:, moving])
@@ -130,7 +130,7 @@ class Pencil:
         return weights
 
     def energies(self, first: int, vectors: Floats, rows: Integers, *, lost: bool = False) -> Floats:
-        """What each of the `weights` multiplies in the energy of `vectors[rows]`, or in the part that is lost."""
+        """What each of the `weights` multiplies in the energy of `vectors[rows]`, or in its lost part."""
         lanes = _in_lanes(rows)
         results = np.zeros((len(lanes), len(self.fields), TERMS, LANES))
         _ENERGIES(self._chain, self._loss if lost else self._energy, first, lanes, vectors, results)

@@ -62,14 +62,15 @@ def _census(solver: Solver, family: str) -> tuple[range, Floats]:
             "fmax_mhz", f"there are modes beyond l = {MAX_ORDER:,}, the limit; lower it, or set lmax"
         )
     last_full = int(np.flatnonzero(counts).max(initial=-1))
-    orders = range(asked.start, int(sampled[min(last_full + 1, len(sampled) - 1)]) + 1)
+    searched = range(asked.start, int(sampled[min(last_full + 1, len(sampled) - 1)]) + 1)
     most = min(np.inf if problem.nmax is None else problem.nmax + 1, problem.most_per_order or np.inf)
-    return orders, (np.minimum(np.interp(orders, sampled, counts), most) - problem.nmin).clip(0)
+    return searched, (np.minimum(np.interp(searched, sampled, counts), most) - problem.nmin).clip(0)
 
 
 def _blocks(family: str, orders: range, counts: Floats) -> list[tuple[Block, float]]:
     blocks = []
-    # Costs are kept even, and so are the depths reached: the orders of a block differ by under a factor of two.
+    # Costs are kept even, and so are the depths reached: the orders of a block differ by under a factor of
+    # two.
     for _, group in groupby(orders, mesh_order):
         members = np.array(list(group))
         loads = np.cumsum(counts[members - orders.start] + 1)

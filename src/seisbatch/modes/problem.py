@@ -99,8 +99,10 @@ class ModeProblem:
         if softening > 0.8:
             raise FieldError(
                 "fmin_mhz",
-                f"with Q as low as {1 / self.profile.greatest_loss:.3g}, physical dispersion leaves no rigidity "
-                f"at {self.band[0] * UNIT_MHZ:.2g} mHz; raise the lowest frequency or Q, or turn dispersion off",
+                f"with Q as low as {1 / self.profile.greatest_loss:.3g}, "
+                "physical dispersion leaves no rigidity "
+                f"at {self.band[0] * UNIT_MHZ:.2g} mHz; raise the lowest frequency or Q, "
+                "or turn dispersion off",
             )
 
     def _check_ranges(self) -> None:
@@ -109,7 +111,8 @@ class ModeProblem:
             if len(ends) != 2 or not (0 <= ends[0] <= ends[1] and ends[0] <= surface):
                 raise FieldError(
                     "radius_ranges_km",
-                    f"{list(ends)} cannot be used; give the lower and the upper radius, within 0 to {surface:g} km",
+                    f"{list(ends)} cannot be used; give the lower and the upper radius, "
+                    f"within 0 to {surface:g} km",
                 )
         if self.kernels and not self.stored.any():
             raise FieldError(

@@ -55,7 +55,11 @@ def isolate(
         trials = pencil.count(orders[gap], asked, first)
         # A trial that had to move out of a narrow gap still speaks for the place where it was asked.
         used = np.where(trials.omega < high[gap], trials.omega, asked)
-        order, omega, below = map(np.append, (order, omega, below), (orders[gap], used, trials.below))
+        order, omega, below = (
+            np.append(order, orders[gap]),
+            np.append(omega, used),
+            np.append(below, trials.below),
+        )
 
 
 def converge(pencil: Pencil, first: int, fences: Fences) -> tuple[Floats, Floats]:

@@ -34,12 +34,13 @@ def sensitivity_kernels(radii: Radii, orders: Integers, omega: Floats, functions
     anisotropy = a - 2 * shear_v
     eta = np.divide(f, anisotropy, out=np.ones_like(f), where=abs(anisotropy) > 1e-3 * a)
     elastic = a * of_a + c * of_c + f * of_f + shear_v * of_shear_v + shear_h * of_shear_h
+    of_vph, fluid = 2 * a * (of_a + eta * of_f), radii.fluid[:, None]
     kernels = [
-        2 * c * of_c,
-        2 * a * (of_a + eta * of_f),
+        2 * c * of_c + of_vph * fluid,  # A fluid has one speed.
+        of_vph * ~fluid,
         2 * shear_v * (of_shear_v - 2 * eta * of_f),
         2 * shear_h * of_shear_h,
-        f * of_f * ~radii.fluid[:, None],
+        f * of_f * ~fluid,
         rho * of_density + elastic,
     ]
     return np.array(np.broadcast_arrays(*kernels)) / (2 * omega**2)

@@ -84,7 +84,8 @@ class Recording:
         if corners[3] > 500 / self.dt_s * (1 + 1e-9):
             raise FieldError(
                 "dt_s",
-                f"a step of {self.dt_s:g} s cannot hold {corners[3]:g} mHz; give {500 / corners[3]:.4g} s or less",
+                f"a step of {self.dt_s:g} s cannot hold {corners[3]:g} mHz; "
+                f"give {500 / corners[3]:.4g} s or less",
             )
 
 
@@ -231,9 +232,9 @@ class Summation:
             weights = radiation(np.unique(terms.orders), legendre, tensor, paths, toroidal=terms.toroidal)[
                 :, terms.toroidal :
             ]
-            weights = weights.astype(np.float32).reshape(3, -1, len(block))
+            singles = weights.astype(np.float32).reshape(3, -1, len(block))
             for component in range(terms.toroidal, 3):
-                motion[component] += weights[component].T @ series[-1 if component else 0]
+                motion[component] += singles[component].T @ series[-1 if component else 0]
         if recording.components == "zne":
             motion[1:] = to_north_east(motion[1], motion[2], paths.back_azimuth[:, None])
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
-from seisbatch.modes.catalogue import FAMILIES, LABELS, Mode, ModeCatalogue, si_scales
+from seisbatch.modes.catalogue import FAMILIES, LABELS, PARAMETERS, Mode, ModeCatalogue, si_scales
 
 _COLOURS = ("black", "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00")
 _LEGENDS = {"": "ordinary", "stoneley": "Stoneley", "inner-core": "inner core"}
@@ -81,7 +81,8 @@ def _displacements(catalogue: ModeCatalogue, mode: Mode) -> dict[str, Floats]:
 def _draw(panel: Axes, catalogue: ModeCatalogue, curves: dict[str, Floats]) -> None:
     depths, model = catalogue.surface_km - catalogue.radii_km, catalogue.model
     gaps = np.flatnonzero(~catalogue.joined & (np.diff(depths) < 0)) + 1
-    for colour, (name, values) in zip(_COLOURS, curves.items(), strict=False):
+    for index, (name, values) in enumerate(curves.items()):
+        colour = _COLOURS[PARAMETERS.index(name) if name in PARAMETERS else index]
         panel.plot(
             np.insert(values, gaps, np.nan), np.insert(depths, gaps, np.nan), color=colour, lw=1.1, label=name
         )

@@ -84,7 +84,7 @@ class Station:
 
 
 class Paths(NamedTuple):
-    """In degrees. Azimuths are clockwise from north: of the receiver at the source, and the other way round."""
+    """In degrees. Azimuths are clockwise from north, at the source and at the receiver."""
 
     distance: Floats
     azimuth: Floats
@@ -92,7 +92,8 @@ class Paths(NamedTuple):
 
 
 def great_circles(source: Earthquake, receivers: Sequence[Station], *, geocentric: bool) -> Paths:
-    latitudes, longitudes = np.radians([(site.latitude, site.longitude) for site in (source, *receivers)]).T
+    places = [(source.latitude, source.longitude), *((site.latitude, site.longitude) for site in receivers)]
+    latitudes, longitudes = np.radians(places).T
     if geocentric:
         latitudes = np.arctan2(GEOCENTRIC_FACTOR * np.sin(latitudes), np.cos(latitudes))
     (sin_s, *sin_r), (cos_s, *cos_r) = np.sin(latitudes), np.cos(latitudes)

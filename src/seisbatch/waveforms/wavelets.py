@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from seisbatch.arrays import Complexes, Floats
+from seisbatch.arrays import Array, Complexes, Floats
 
 _RINGING_CYCLES = 6  # of the width of a taper: after that, under 1e-3 of its ringing is left
 
@@ -23,7 +23,7 @@ class Wavelet(Protocol):
         """Its Fourier transform at the frequencies of `numpy.fft.rfft`."""
 
 
-def ramp(x: Floats, start: float, end: float) -> Floats:
+def ramp(x: Array, start: float, end: float) -> Array:
     """A raised cosine from 0 at `start` to 1 at `end`."""
     return (
         0.5 - 0.5 * np.cos(np.pi * ((x - start) / (end - start)).clip(0, 1))

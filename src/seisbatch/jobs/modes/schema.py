@@ -19,7 +19,7 @@ class ModesKeys(Table):
     output: str | None = None
     fmax_mhz: float
     fmin_mhz: float = 0.0
-    types: list[str] = Field(default_factory=lambda: list(MODE_TYPES))
+    types: list[str] = Field(default_factory=lambda: list[str](MODE_TYPES))
     lmin: int = 0
     lmax: int | None = None
     nmin: int = 0

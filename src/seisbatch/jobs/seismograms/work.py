@@ -46,7 +46,7 @@ class SeismogramsWork:
     def finished_blocks(
         self, results: Iterable[tuple[int, Arrays]], draft: Path
     ) -> Iterable[tuple[int, Array, Array]]:
-        """The row, the receivers and their traces. Partial stacks wait on disk, to be added in a fixed order."""
+        """Row, receivers and traces. Partial stacks wait on disk, to be added in a fixed order."""
         _, *shape = self.summation.shape
         if not self.summation.recording.stack:
             for task, arrays in results:

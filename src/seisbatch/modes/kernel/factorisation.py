@@ -63,7 +63,7 @@ def factorise(
             put_block(factors, base + row + column, factor)
             for i in range(3):
                 negatives = negatives + if_below(pivots[i], 0.0, 1.0, 0.0)
-                if column or element > first:
+                if column or element > first or i >= held:
                     growth = if_below(
                         absolute(pivots[i]), growth * sizes[i], growth, absolute(pivots[i]) / sizes[i]
                     )

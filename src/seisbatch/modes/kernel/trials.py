@@ -1,4 +1,4 @@
-"""What is asked of a chain. Trials come in whole vectors: weights have axes (vectors, fields, terms, lanes)."""
+"""What is asked of a chain. Weights have the axes (vectors, fields, terms, lanes)."""
 
 from seisbatch.arrays import Floats, Integers
 from seisbatch.compiled import LANES
