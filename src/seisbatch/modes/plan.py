@@ -40,9 +40,9 @@ class Plan:
         )
 
 
-def _count(solver: Solver, family: str, orders: Integers) -> Integers:
+def _count(solver: Solver, family: str, orders: Integers, on_mesh_of: int) -> Integers:
     gravity, _, high = solver.gravity_bands(family)[-1]
-    pencil = solver.pencil(family, solver.edges(family, int(orders[-1])), gravity, radial=orders[0] == 0)
+    pencil = solver.pencil(family, solver.edges(family, on_mesh_of), gravity, radial=orders[0] == 0)
     return pencil.count(orders, np.full(len(orders), _MARGIN * high)).below.clip(0)
 
 
@@ -55,7 +55,10 @@ def _census(solver: Solver, family: str) -> tuple[range, Floats]:
     while start in asked and (start <= 1 or not counts.size or counts[-1]):
         last = min(mesh_order(start), asked[-1])
         orders = np.unique(np.linspace(start, last, _SAMPLES).round().astype(np.int64))
-        sampled, counts = np.append(sampled, orders), np.append(counts, _count(solver, family, orders))
+        # Other ranks wait for this, so one mesh serves for the costs. Only the end needs the orders' own.
+        found = _count(solver, family, orders, min(last, 1))
+        found = found if found[-1] else _count(solver, family, orders, last)
+        sampled, counts = np.append(sampled, orders), np.append(counts, found)
         start = last + 1
     if counts[-1] and sampled[-1] == MAX_ORDER:
         raise FieldError(
