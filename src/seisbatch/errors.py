@@ -27,6 +27,10 @@ class FieldError(InputError):
         return f"{self.field}{'' if self.index is None else f'[{self.index}]'}: {self.problem}"
 
 
+class SharedError(SeisbatchError):
+    """A failure that every rank of a run meets at the same point, so that none is left waiting."""
+
+
 class TooLargeError(SeisbatchError):
     """The work does not fit this machine's memory or disk."""
 

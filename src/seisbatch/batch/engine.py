@@ -2,8 +2,9 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from seisbatch.batch.dispatch import Dispatcher, RemoteDispatcher
 from seisbatch.batch.parts import PartReader, Parts, PartWriter, parts_folder
 from seisbatch.batch.progress import Progress, Snapshot, format_seconds
-from seisbatch.batch.work import Arrays, Work
+from seisbatch.batch.work import Arrays, SteppedWork, Work
 from seisbatch.batch.world import World
 from seisbatch.errors import InputError, describe
 from seisbatch.files import publish, refuse_existing, require_folder_of
@@ -33,10 +34,25 @@ def run_work(
         work = world.from_root(lambda: root.begin(prepare(), overwrite))
         # With one BLAS thread, sums are in the same order on any number of ranks.
         with threadpool_limits(1):
+            if isinstance(work, SteppedWork):
+                _take_steps(work, world, root)
+                return work.output
             if world.rank > 0:
                 _Shift(work, RemoteDispatcher(world), checkpoint_seconds).work_through()
             world.from_root(root.compute_and_collect)
     return work.output
+
+
+def _take_steps(work: SteppedWork, world: World, root: "_Root") -> None:
+    first, arrays = world.from_root(root.last_saved_step)
+    work.join(world.comm, arrays)
+    try:
+        for task in range(first, len(work.costs)):
+            arrays = work.compute(task)
+            world.from_root(partial(root.save_step, task, arrays))
+    finally:
+        root.end_steps()
+    world.from_root(lambda: root.publish([(len(work.costs) - 1, arrays)]))
 
 
 def check_room(work: Work) -> None:
@@ -98,6 +114,7 @@ class _Root:
     def __init__(self, world: World, held: ExitStack, checkpoint_seconds: float) -> None:
         self._world, self._held, self._checkpoint_seconds = world, held, checkpoint_seconds
         self._started = time.monotonic()
+        self._progress: Progress | None = None
 
     def begin(self, work: Work, overwrite: bool) -> Work:
         check_room(work)
@@ -116,22 +133,46 @@ class _Root:
         return work
 
     def compute_and_collect(self) -> None:
-        work, draft = self._work, self._parts.folder / "result.draft"
         self._computing_from = time.monotonic()
-        dispatcher = Dispatcher(
-            self._world, work.costs, self._pending, Progress(self._first, self._parts.folder)
-        )
-        shift = _Shift(work, dispatcher, self._checkpoint_seconds)
+        progress = Progress(self._first, self._parts.folder)
+        dispatcher = Dispatcher(self._world, self._work.costs, self._pending, progress)
+        shift = _Shift(self._work, dispatcher, self._checkpoint_seconds)
         try:
-            work.collect(self._results(shift, dispatcher), draft, self._describe_run)
+            self.publish(self._results(shift, dispatcher))
         except (Exception, KeyboardInterrupt) as error:
             shift.end(error)
-            draft.unlink(missing_ok=True)
             dispatcher.join()
+            raise
+
+    def publish(self, results: Iterable[tuple[int, Arrays]]) -> None:
+        work, draft = self._work, self._parts.folder / "result.draft"
+        try:
+            work.collect(results, draft, self._describe_run)
+        except BaseException:
+            draft.unlink(missing_ok=True)
             raise
         publish(draft, work.output)
         self._parts.remove()
         log.info("wrote %s in %s", work.output, format_seconds(time.monotonic() - self._started))
+
+    def last_saved_step(self) -> tuple[int, Arrays]:
+        """The first task of a `SteppedWork` that is still to do, and the result of the one before."""
+        self._computing_from, self._computing_seconds = time.monotonic(), 0.0
+        self._progress = Progress(self._first, self._parts.folder)
+        reader, saved = PartReader(self._parts, len(self._work.costs)), self._parts.finished(verify=False)
+        for task in set(range(len(self._work.costs))) - {max(saved, default=-1)}:
+            reader.skip(task)
+        return max(saved, default=-1) + 1, dict(reader.rest()).get(max(saved, default=-1), {})
+
+    def save_step(self, task: int, arrays: Arrays) -> None:
+        PartWriter(self._parts, 0).add(task, arrays)
+        self._computing_seconds = time.monotonic() - self._computing_from
+        if self._progress is not None:
+            self._progress.advance(1, float(self._work.costs[task] / self._work.costs.sum()))
+
+    def end_steps(self) -> None:
+        if self._progress is not None:
+            self._progress.close()
 
     def _results(self, shift: _Shift, dispatcher: Dispatcher) -> Iterator[tuple[int, Arrays]]:
         reader = PartReader(self._parts, len(self._work.costs))

@@ -4,7 +4,7 @@ import dataclasses
 import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -39,6 +39,17 @@ class Work(Protocol):
         `results` come as they are computed. After the last, `describe_run` gives entries for the
         provenance. Other files named *.draft beside `draft` are scratch.
         """
+
+
+@runtime_checkable
+class SteppedWork(Work, Protocol):
+    """Tasks that all ranks do together and in order, each from the result of the one before.
+
+    `compute` is called on every rank, and `collect` gets the last task alone.
+    """
+
+    def join(self, comm: Any, earlier: Arrays) -> None:
+        """Called on every rank before its first task, with None for one rank and no arrays before task 0."""
 
 
 def fingerprint(*inputs: object) -> str:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from seisbatch.batch.launch import NO_MPI, launched_rank, launched_size
-from seisbatch.errors import SeisbatchError, describe
+from seisbatch.errors import SeisbatchError, SharedError, describe
 
 T = TypeVar("T")
 
@@ -49,7 +49,7 @@ class World:
         try:
             yield
         except BaseException as error:
-            if self.size > 1 and error is not self._known_to_all:
+            if self.size > 1 and error is not self._known_to_all and not isinstance(error, SharedError):
                 self.abort(f"rank {self.rank}: {describe(error)}")
             raise
 
