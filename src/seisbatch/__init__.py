@@ -7,16 +7,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from seisbatch.earth.blocks import BlockModel
     from seisbatch.earth.layered import LayeredModel
     from seisbatch.earth.radial import RadialModel
     from seisbatch.errors import InputError, SeisbatchError
     from seisbatch.formats.model96 import read_model96
+    from seisbatch.formats.picks.reading import read_picks
     from seisbatch.formats.radial_models import read_radial_model
     from seisbatch.jobs.api import open_result as open
     from seisbatch.jobs.api import run
     from seisbatch.modes.catalogue import ModeCatalogue
     from seisbatch.modes.compute import normal_modes
     from seisbatch.modes.seismograms import mode_seismograms
+    from seisbatch.tomography.compute import invert_travel_times, relocate, travel_times
+    from seisbatch.tomography.picks import Picks
+    from seisbatch.tomography.problem import Tomogram
+    from seisbatch.tomography.quality import Locations
     from seisbatch.waveforms.library import GreensLibrary
     from seisbatch.waveforms.mechanisms import PointSource
     from seisbatch.waveforms.pulses import Pulse
@@ -28,11 +34,14 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "BlockModel",
     "Earthquake",
     "GreensLibrary",
     "InputError",
     "LayeredModel",
+    "Locations",
     "ModeCatalogue",
+    "Picks",
     "PointSource",
     "Pulse",
     "RadialModel",
@@ -40,22 +49,30 @@ __all__ = [
     "Seismograms",
     "Station",
     "Survey",
+    "Tomogram",
     "greens_functions",
+    "invert_travel_times",
     "mode_seismograms",
     "normal_modes",
     "open",
     "read_model96",
+    "read_picks",
     "read_radial_model",
+    "relocate",
     "run",
+    "travel_times",
     "whole_space_functions",
 ]
 
 _HOMES = {
+    "BlockModel": "earth.blocks.BlockModel",
     "Earthquake": "waveforms.sites.Earthquake",
     "GreensLibrary": "waveforms.library.GreensLibrary",
     "InputError": "errors.InputError",
     "LayeredModel": "earth.layered.LayeredModel",
+    "Locations": "tomography.quality.Locations",
     "ModeCatalogue": "modes.catalogue.ModeCatalogue",
+    "Picks": "tomography.picks.Picks",
     "PointSource": "waveforms.mechanisms.PointSource",
     "Pulse": "waveforms.pulses.Pulse",
     "RadialModel": "earth.radial.RadialModel",
@@ -63,13 +80,18 @@ _HOMES = {
     "Seismograms": "waveforms.seismograms.Seismograms",
     "Station": "waveforms.sites.Station",
     "Survey": "waveforms.survey.Survey",
+    "Tomogram": "tomography.problem.Tomogram",
     "greens_functions": "wavenumber.greens.greens_functions",
+    "invert_travel_times": "tomography.compute.invert_travel_times",
     "mode_seismograms": "modes.seismograms.mode_seismograms",
     "normal_modes": "modes.compute.normal_modes",
     "open": "jobs.api.open_result",
     "read_model96": "formats.model96.read_model96",
+    "read_picks": "formats.picks.reading.read_picks",
     "read_radial_model": "formats.radial_models.read_radial_model",
+    "relocate": "tomography.compute.relocate",
     "run": "jobs.api.run",
+    "travel_times": "tomography.compute.travel_times",
     "whole_space_functions": "wavenumber.greens.whole_space_functions",
 }
 

@@ -95,7 +95,7 @@ def plot(given: Namespace) -> None:
     output = given.output or given.result.with_name(given.result.name.removesuffix(".h5") + ".png")
     require_choice(f"the ending of {output}", output.suffix.lower(), (".png", ".pdf", ".svg"))
     draw = kind_module(kind, "outputs").plot
-    names = ("function", "source_depth", "receiver_depth", "mode", "kernels", "source")
+    names = ("function", "source_depth", "receiver_depth", "mode", "kernels", "source", "view", "phase")
     figure = draw(result, **_offered(given, kind, draw, *names))
     with replacing(output) as draft:
         figure.savefig(draft, format=output.suffix[1:], dpi=130)

@@ -48,7 +48,8 @@ def build_parser() -> argparse.ArgumentParser:
         "--format",
         required=True,
         type=str.lower,
-        help="greens: file96, sac, grn; modes: per, ipg, ucb, olm, mineos; seismograms: nms, sac, mseed",
+        help="greens: file96, sac, grn; modes: per, ipg, ucb, olm, mineos; seismograms: nms, sac, mseed; "
+        "relocate: csv, quakeml, vtk, sphypit; tomography: also netcdf",
     )
     add(
         "-o",
@@ -74,6 +75,13 @@ def build_parser() -> argparse.ArgumentParser:
     add("--mode", nargs="+", metavar="NAME", help="modes: the eigenfunctions of these, such as 0S2 1T10")
     add("--kernels", action="store_true", default=None, help="modes: their sensitivity kernels instead")
     add("--source", metavar="NAME", help="seismograms: a source's name, or number from 1 (default: 1)")
+    add(
+        "--view",
+        type=str.lower,
+        help="relocate: hypocentres, residuals; tomography: also maps, sections, resolution, checkerboard, "
+        "spikes, trade-off",
+    )
+    add("--phase", type=str.upper, choices=("P", "S"), help="tomography (default: P)")
 
     add = command("legacy", "run a legacy program, list them all, or link them for old scripts")
     add("--link", type=Path, metavar="DIR", help="put a command for each program in DIR")

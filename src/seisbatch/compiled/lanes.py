@@ -91,6 +91,16 @@ copysign = _binary(_llvm("copysign"))
 
 
 @intrinsic
+def root(_: Any, x: Any) -> Any:
+    """The square root of one number. numba's own may call the C library."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.call(builder.module.declare_intrinsic("llvm.sqrt", [ir.DoubleType()]), values)
+
+    return types.float64(types.float64), lower
+
+
+@intrinsic
 def if_below(_: Any, x: Any, limit: Any, then: Any, otherwise: Any) -> Any:
     """`then if x < limit else otherwise`, lane by lane."""
 

@@ -14,6 +14,8 @@ KINDS = {
     "greens": "Green's functions of a layered model",
     "modes": "the normal modes of a planet",
     "seismograms": "sums of normal modes",
+    "relocate": "hypocentres from arrival times",
+    "tomography": "a 3-D model and hypocentres from arrival times",
 }
 
 

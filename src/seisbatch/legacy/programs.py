@@ -24,6 +24,8 @@ PROGRAMS = {
     "get_fctp": "write one eigenfunction of an ipg catalogue as text",
     "generate_prem": "write a card deck of PREM or a simpler model",
     "nms": "sum normal modes into seismograms",
+    "sphrel3d90": "relocate earthquakes in a block model, given a file of file names",
+    "sphypit90": "update a block model from arrival times, given a file of file names",
 }
 
 _LINK_MARK = "# Made by: seisbatch legacy --link"

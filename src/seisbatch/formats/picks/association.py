@@ -1,0 +1,143 @@
+"""From a file's picks to picks at known stations, with an account of what is left out."""
+
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from seisbatch.arrays import Array, Floats, Integers
+from seisbatch.errors import InputError
+from seisbatch.formats.picks.bulletin import Bulletin
+from seisbatch.tomography.picks import TELESEISM, Events, Picks, Stations
+
+_SHOWN = 5
+_LONGEST_S = 7200.0
+
+log = logging.getLogger(__name__)
+
+
+def associate(bulletin: Bulletin, stations: Stations, kind: int, pick_error_s: Floats) -> Picks:
+    """`pick_error_s` holds the errors of the best P and S picks, for those that state none."""
+    event, code, phase, line = np.array(bulletin.labels, np.int64).reshape(-1, 4).T
+    time, error, quality = np.array(bulletin.values).reshape(-1, 3).T
+    if bulletin.relative and kind != TELESEISM:
+        raise InputError(f"{bulletin.path} holds residuals, which only teleseisms may have; give times")
+    _require(
+        bulletin,
+        line,
+        abs(time) < _LONGEST_S,
+        time,
+        "this pick is {:g} s from its event's time; check the two dates",
+    )
+    _require(
+        bulletin,
+        line,
+        ~(error < 0) & (quality >= 0) & (quality < 1e6),
+        np.fmin(error, quality),
+        "{:g} cannot be a pick's error or weight; give 0 or more",
+    )
+    weight = (quality / np.where(error > 0, np.maximum(error, 1e-6), pick_error_s[phase])) ** 2
+    station = _stations_of(list(bulletin.codes), stations)[code]
+    _report_what_was_skipped(bulletin, code[station < 0], line[station < 0])
+
+    # Of a station's picks of one phase, the one with most weight stays, and of equals the earliest.
+    known = np.flatnonzero(station >= 0)
+    key = (event[known] * len(stations) + station[known]) * 2 + phase[known]
+    order = np.lexsort((time[known], -weight[known], key))
+    rows, key = known[order], key[order]
+    repeated = np.diff(key, prepend=-1) == 0
+    _report(
+        bulletin,
+        line[rows[repeated]],
+        "repeat a station and phase of their event; the one with most weight is kept",
+    )
+    rows, key = rows[~repeated], key[~repeated]
+    early = np.append(
+        False, (np.diff(key // 2) == 0) & (np.diff(time[rows]) <= 0) & (weight[rows][:-1] > 0)
+    ) & (not bulletin.relative)
+    _report(bulletin, line[rows[early]], "have S at or before P; those S picks are left out")
+    rows = np.sort(rows[~early])
+    rows = rows[np.argsort(event[rows], kind="stable")]
+    if not rows.size:
+        raise InputError(
+            f"{bulletin.path} has no P or S picks at known stations; "
+            "check that its codes are those of the stations' file"
+        )
+
+    origins, count = np.array(bulletin.origins).reshape(-1, 4).T.copy(), len(bulletin.names)
+    events = Events(
+        np.array(bulletin.names, str),
+        *origins,
+        np.full(count, kind, np.int8),
+        np.full(count, bulletin.relative),
+    )  # type: ignore[call-arg]
+    return Picks(stations, events, event[rows], station[rows], phase[rows], time[rows], weight[rows])
+
+
+def _require(bulletin: Bulletin, lines: Integers, holds: Array, values: Floats, problem: str) -> None:
+    for row in np.flatnonzero(~holds)[:1]:
+        raise InputError.at(bulletin.path, int(lines[row]) or None, problem.format(values[row]))
+
+
+def _lines(lines: Integers) -> str:
+    """Formats that ObsPy reads give no lines."""
+    shown = np.unique(lines[lines > 0])
+    return (
+        f" (line{'s' * (len(shown) > 1)} "
+        f"{', '.join(map(str, shown[:_SHOWN]))}{', ...' * (len(shown) > _SHOWN)})" * bool(shown.size)
+    )
+
+
+def _report(bulletin: Bulletin, lines: Integers, what: str) -> None:
+    if lines.size:
+        log.warning("%s: %s picks%s %s", bulletin.path, f"{len(lines):,}", _lines(lines), what)
+
+
+def _report_what_was_skipped(bulletin: Bulletin, codes: Integers, lines: Integers) -> None:
+    def some(names: list[str]) -> str:
+        return ", ".join(map(repr, names[:_SHOWN])) + ", ..." * (len(names) > _SHOWN)
+
+    all_codes = list(bulletin.codes)
+    unknown = [all_codes[code] for code in np.unique(codes)]
+    _report(
+        bulletin,
+        lines,
+        f"are left out, as their {len(unknown)} stations are not in the list, "
+        f"or match several: {some(unknown)}",
+    )
+    others = np.array([line for lines in bulletin.other_phases.values() for line in lines], np.int64)
+    _report(
+        bulletin,
+        others,
+        f"are left out, as they are not first P or S arrivals: {some(list(bulletin.other_phases))}",
+    )
+    if bulletin.unassociated:
+        log.info("%s: %s picks belong to no event", bulletin.path, f"{bulletin.unassociated:,}")
+
+
+def _spellings(code: str) -> Iterator[str]:
+    """From the fullest to the barest: NC.CSP..HHZ, then NCCSP, then CSP."""
+    yield code
+    yield (code := code.upper())
+    if len(parts := re.split("[._]", code)) > 1 and len(parts[0]) <= 2 and parts[1]:
+        yield parts[0] + parts[1]
+        yield parts[1]
+
+
+def _stations_of(codes: list[str], stations: Stations) -> Integers:
+    """The row of each code, or −1. A network is ignored only if one of the two codes has none."""
+    by_spelling: dict[tuple[str, bool], set[int]] = defaultdict(set)
+    for row, code in enumerate(stations.code.tolist()):
+        for index, spelling in enumerate(_spellings(code)):
+            by_spelling[spelling, index == 3].add(row)
+    exact, rows = {code: row for row, code in enumerate(stations.code.tolist())}, []
+    for code in codes:
+        spellings = list(_spellings(code))
+        wanted = [(spelling, False) for spelling in spellings] + [(code.upper(), True)] * (
+            len(spellings) == 2
+        )
+        matches = next((by_spelling[key] for key in wanted if key in by_spelling), set())
+        rows.append(exact.get(code, min(matches) if len(matches) == 1 else -1))
+    return np.array(rows, np.int64)

@@ -1,0 +1,106 @@
+"""Events and picks as a file lists them, before their stations are looked up."""
+
+import calendar
+import math
+from array import array
+from pathlib import Path
+
+from seisbatch.formats.text import Line, quoted
+
+PHASE_CODES = {
+    name.upper(): phase
+    for phase, letter in enumerate("PS")
+    for name in (letter, f"{letter}g", f"{letter}n", f"{letter}b", f"{letter}*")
+}
+"""Each of these names is taken for the first arrival."""
+
+
+def timestamp(
+    line: Line, year: float, month: float, day: float, hour: float, minute: float, second: float
+) -> float:
+    """Seconds after 1970. Years of two digits lie between 1960 and 2059, and a `month` of 0 makes `day` one of the year."""
+    year += 0 if year >= 100 else 1900 if year >= 60 else 2000
+    whole = all(value % 1 == 0 for value in (year, month, day, hour, minute))
+    if (
+        whole
+        and 1000 <= year <= 9999
+        and 0 <= month <= 12
+        and 0 <= hour <= 48
+        and 0 <= minute <= 99
+        and abs(second) < 1e6
+    ):
+        days = calendar.monthrange(int(year), int(month))[1] if month else 365 + calendar.isleap(int(year))
+        if 1 <= day <= days:
+            return (
+                calendar.timegm((int(year), int(month) or 1, 1, int(hour), int(minute), 0))
+                + 86400 * (day - 1)
+                + second
+            )
+    raise line.error(
+        f"{quoted(line.text)} has no possible date and time; check the order and the columns of its fields"
+    )
+
+
+def quality_of_class(code: float) -> float:
+    """The usual classes of picks: 0 is the best, each halves the one before, and 4 or more is not used."""
+    return 0.5**code if 0 <= code < 4 else 0.0
+
+
+class Bulletin:
+    """Columns that grow, compactly, as a file is read.
+
+    A pick's `error_s` is NaN where the file gives none; its `quality` divides the error.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.names: list[str] = []
+        self.origins = array("d")  # time, latitude, longitude and depth of each event
+        self.relative = False
+        self.codes: dict[str, int] = {}
+        self.positions: dict[str, tuple[float, float, float]] = {}  # where a file gives its own stations
+        self.labels = array("i")  # event, station code, phase and line of each pick
+        self.values = array("d")  # its time after its event's, error_s and quality
+        self.other_phases: dict[str, list[int]] = {}
+        self.unassociated = 0
+
+    def add_event(self, line: Line, name: str, time: float, *place: float) -> int:
+        """`place` is the latitude, longitude and depth, if they are known. Returns the event's row."""
+        latitude, longitude, depth = place or (math.nan,) * 3
+        if abs(latitude) > 90 or abs(longitude) > 360 or abs(depth) > 1000:
+            raise line.error(
+                f"latitude {latitude:g}, longitude {longitude:g} and depth {depth:g} are not a place; "
+                "give degrees and km"
+            )
+        self.names.append(name or str(len(self.names) + 1))
+        self.origins.extend((time, latitude, longitude, depth))
+        return len(self.names) - 1
+
+    def add_pick(
+        self,
+        number: int,
+        code: str,
+        phase: str,
+        time_s: float,
+        error_s: float = math.nan,
+        quality: float = 1.0,
+        event: int = -1,
+    ) -> None:
+        """A pick on a line, of the latest event unless another is named."""
+        if (known := PHASE_CODES.get(phase.upper())) is None:
+            self.other_phases.setdefault(phase, []).append(number)
+            return
+        self.labels.extend(
+            (
+                event if event >= 0 else len(self.names) - 1,
+                self.codes.setdefault(code, len(self.codes)),
+                known,
+                number,
+            )
+        )
+        self.values.extend((time_s, error_s, quality))
+
+    @property
+    def time(self) -> float:
+        """Of the latest event."""
+        return self.origins[-4]

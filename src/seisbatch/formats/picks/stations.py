@@ -1,0 +1,135 @@
+"""Stations with their elevations: StationXML, tables, and the lists of hypoDD, NonLinLoc, VELEST and SPHYPIT90."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from seisbatch.formats.columns import Field
+from seisbatch.formats.sphypit.descriptor import is_descriptor
+from seisbatch.formats.sphypit.stations import sphypit_stations
+from seisbatch.formats.station_rows import StationRow, station_table
+from seisbatch.formats.stations import TITLES, latest_epochs
+from seisbatch.formats.tables import Table, find_table, first_lines
+from seisbatch.formats.text import Line, quoted, read_lines, with_content
+from seisbatch.formats.xml_files import is_xml
+from seisbatch.tomography.picks import Stations
+
+_WHAT = "list of stations"
+_TITLES = {
+    **TITLES,
+    "name": ("stationid", *TITLES["name"]),
+    "elevation": ("elevationm", "elevation", "elevm", "elev"),
+    "elevation in km": ("elevationkm", "elevkm"),
+    "burial": ("burialm", "depthm", "boreholem"),
+    "P correction": ("pcorrections", "pcorrection", "ptc"),
+    "S correction": ("scorrections", "scorrection", "stc"),
+    "sediment": ("sedimentkm",),
+    "sediment Vp": ("sedimentvp", "sedimentvpkms"),
+    "sediment Vs": ("sedimentvs", "sedimentvskms"),
+}
+_VELEST_FORMAT = re.compile(r"\s*\(a[0-9]+,.*\)\s*", re.IGNORECASE)
+_EDIT = re.compile(r"([0-9]*)x|([afi])([0-9]+)(?:\.([0-9]+))?")
+
+
+def read_station_list(path: Path) -> Stations:
+    if is_xml(path, _WHAT):
+        return station_table(path, list(_from_stationxml(path)))
+    lines = first_lines(path, _WHAT)
+    if is_descriptor(path, "sta"):
+        rows = [row for row, _ in sphypit_stations(path)[0]]
+    elif lines and _VELEST_FORMAT.fullmatch(lines[0].text):
+        rows = list(_from_velest(read_lines(path, _WHAT)))
+    elif any(line.content.upper().startswith(("GTSRCE", "LOCSRCE")) for line in lines):
+        rows = list(_from_nonlinloc(read_lines(path, _WHAT)))
+    elif table := find_table(lines, _WHAT, _TITLES, ("name", "latitude", "longitude")):
+        rows = list(_from_table(table))
+    else:
+        rows = list(_from_hypodd(read_lines(path, _WHAT)))
+    return station_table(path, rows)
+
+
+def _from_stationxml(path: Path) -> Iterator[StationRow]:
+    """A sensor's own elevation is that of its station's first channel, where there are channels."""
+    for (network, code), station in latest_epochs(path, "channel").items():
+        burial = float(station.channels[0].depth) if station.channels else 0.0
+        yield StationRow(
+            0,
+            f"{network}.{code}",
+            float(station.latitude),
+            float(station.longitude),
+            (burial - station.elevation) / 1000,
+        )
+
+
+def _from_table(table: Table) -> Iterator[StationRow]:
+    """`depth_km` is the sensor's below sea level, and stands for the elevation and the burial together."""
+    if "depth" in table.titles:
+        raise table.head.error(
+            "the column depth has no unit; call it burial_m, or depth_km if it counts from sea level"
+        )
+    for rows in table.chunks():
+        elevation = (
+            rows.numbers("elevation in km", 0)
+            if "elevation" not in table.columns
+            else rows.numbers("elevation", 0) / 1000
+        )
+        depth = (
+            rows.numbers("depth_km")
+            if "depth_km" in table.columns and not elevation.any()
+            else rows.numbers("burial", 0) / 1000 - elevation
+        )
+        others = (rows.numbers(name, 0) for name in list(_TITLES)[-5:])
+        values = np.column_stack(
+            [rows.numbers("latitude"), rows.numbers("longitude"), depth, *others]
+        ).tolist()
+        for number, network, name, row in zip(
+            rows.line_numbers, rows.text("network"), rows.text("name"), values, strict=True
+        ):
+            yield StationRow(number, f"{network}.{name}" if network and "." not in name else name, *row)
+
+
+def _from_hypodd(lines: Sequence[Line]) -> Iterator[StationRow]:
+    """Code, latitude, longitude and, if it is there, the elevation in metres."""
+    for line in with_content(lines):
+        code, *words = line.tokens()
+        names = ("the latitude", "the longitude", "the elevation")[: max(len(words), 2)]
+        latitude, longitude, *elevation = line._replace(text=" ".join(words[:3])).numbers(names)
+        yield StationRow(line.number, code, latitude, longitude, -sum(elevation) / 1000)
+
+
+def _from_nonlinloc(lines: Sequence[Line]) -> Iterator[StationRow]:
+    for line in with_content(lines):
+        words = line.content.split()
+        if words[0].upper() in ("GTSRCE", "LOCSRCE"):
+            if [word.upper() for word in words[2:3]] != ["LATLON"]:
+                raise line.error(f"{quoted(line.text)} is not in degrees; give the station as LATLON")
+            latitude, longitude, depth, elevation = line._replace(text=" ".join(words[3:7])).numbers(
+                ("lat", "lon", "z", "elev")
+            )
+            yield StationRow(line.number, words[1], latitude, longitude, depth - elevation)
+
+
+def _from_velest(lines: Sequence[Line]) -> Iterator[StationRow]:
+    """The first line is the Fortran format of: code, latitude, N or S, longitude, E or W, elevation, two indices, two delays."""
+    head, *rows = (line for line in lines if line.text.strip())
+    fields, column = [], 1
+    for edit in head.text.strip()[1:-1].lower().replace(" ", "").split(","):
+        if not (match := _EDIT.fullmatch(edit)):
+            raise head.error(f"{edit!r} in the format is not known; use a, f, i and x, without repeats")
+        if match[2]:
+            fields.append(Field(f"field {len(fields) + 1}", column, int(match[3]), int(match[4] or 0)))
+        column += int(match[3] or match[1] or 1)
+    if len(fields) < 6:
+        raise head.error(f"the format has {len(fields)} fields; give at least the six up to the elevation")
+    for line in rows:
+        signs = [-1 if field.text(line).upper() in ("S", "W") else 1 for field in fields[2:5:2]]
+        place = (
+            signs[0] * fields[1].number(line),
+            signs[1] * fields[3].number(line),
+            -fields[5].number(line) / 1000,
+        )
+        yield StationRow(
+            line.number, fields[0].text(line), *place, *(field.number(line) for field in fields[8:10])
+        )

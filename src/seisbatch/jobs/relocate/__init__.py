@@ -1,0 +1,1 @@
+"""The kind `relocate`: hypocentres in a given model, split over events."""

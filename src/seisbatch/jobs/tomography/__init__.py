@@ -1,0 +1,1 @@
+"""The kind `tomography`: relocation and inversion in turn, on all ranks together."""

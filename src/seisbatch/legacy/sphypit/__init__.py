@@ -1,0 +1,1 @@
+"""What sphrel3d90 and sphypit90 share."""

@@ -1,0 +1,1 @@
+"""Earthquake location and travel-time tomography in block models. docs/architecture.md gives the method."""

@@ -1,0 +1,141 @@
+"""A field of first-arrival times for each station and phase, which by reciprocity serves every source."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from seisbatch.arrays import Array, Floats, Integers
+from seisbatch.compiled import LANES
+from seisbatch.compiled.cache import Kernel, aligned_zeros
+from seisbatch.earth.blocks import BlockModel
+from seisbatch.tomography.geometry import Geometry, flat_depth, flattened, true_depth
+from seisbatch.tomography.kernel.layout import COS_Y, RADIUS_KM, Grid, X, Y, Z
+from seisbatch.tomography.picks import Picks
+
+_SWEEP = Kernel("seisbatch.tomography.kernel.sweeping", "sweep")
+_UNREACHED = 1e4
+_SETTLED_S = 0.003  # The round after one that changed no time by more changes next to nothing.
+_MOST_ROUNDS = 12
+_USUAL_NODES = 400_000
+_GROWTH = 1.3  # of the spacing from node to node, outside the blocks
+
+Store = Callable[[str, tuple[int, ...], Callable[[int], Array]], Array]
+"""Given a name, a shape and a function for each entry of its first axis, gives the whole array in float32."""
+
+
+def in_memory(_: str, shape: tuple[int, ...], compute: Callable[[int], Array]) -> Array:
+    whole = np.empty(shape, np.float32)
+    for index in range(shape[0]):
+        whole[index] = compute(index)
+    return whole
+
+
+class Fields(NamedTuple):
+    grid: Grid
+    field_of: Integers
+    current: Array
+    reference: Array
+    reference_model: BlockModel
+
+
+class Eikonal:
+    """The grid for some picks, and the fields on it. `sources` are places that it must reach."""
+
+    def __init__(
+        self, model: BlockModel, geometry: Geometry, picks: Picks, sources: Floats, spacing_km: float | None
+    ) -> None:
+        self._points, self.reference_model = geometry.station_points, model.layer_means()
+        self.field_of = np.zeros((len(picks.stations), 2), np.int64)
+        self._groups: list[tuple[int, Integers]] = []
+        for phase in range(2):
+            used = np.unique(picks.station[picks.phase == phase])
+            self.field_of[used, phase] = LANES * len(self._groups) + np.arange(len(used))
+            self._groups += [
+                (phase, np.resize(used[at : at + LANES], LANES)) for at in range(0, len(used), LANES)
+            ]
+        places = np.vstack(
+            [geometry.station_places[np.unique(picks.station)], sources[np.isfinite(sources[:, 0]), :3]]
+        )
+        widths = np.concatenate(
+            [np.diff(edges) for edges in (*model.x_edges_km, *model.y_edges_km) if len(edges) > 2]
+        )
+        for spacing in [spacing_km] if spacing_km else np.median(widths) / [3, 2, 1]:
+            self.grid = _grid(model, places, float(spacing))
+            self.shape = (len(self._groups), LANES, len(self.grid.z), len(self.grid.y), len(self.grid.x))
+            if np.prod(self.shape[2:]) <= _USUAL_NODES:
+                break
+        self._reference: Array | None = None
+
+    @property
+    def bytes(self) -> float:
+        """Of the fields of one model."""
+        return 4 * float(np.prod(self.shape, dtype=float))
+
+    def fields(self, model: BlockModel, store: Store, name: str) -> Fields:
+        if self._reference is None:
+            self._reference = self._solve(self.reference_model, store, "reference")
+        return Fields(
+            self.grid, self.field_of, self._solve(model, store, name), self._reference, self.reference_model
+        )
+
+    def _solve(self, model: BlockModel, store: Store, name: str) -> Array:
+        x, y, z = ((nodes[1:] + nodes[:-1]) / 2 for nodes in self.grid[:3])
+        cells = np.pad(model.cells_at(x, y[:, None], true_depth(z)[:, None, None]), 1, "edge")
+        slowness = flattened(model).slowness
+        bordered = Grid(*(np.pad(nodes, 1, "reflect", reflect_type="odd") for nodes in self.grid))
+
+        def solve_group(index: int) -> Array:
+            phase, stations = self._groups[index]
+            tau, change = aligned_zeros((*np.add(self.shape[2:], 2), LANES)), np.zeros(LANES)
+            tau += _UNREACHED
+            arguments = (
+                bordered,
+                slowness[phase][cells],
+                self._points[stations].T[[X, Y, Z, COS_Y]],
+                tau,
+                change,
+            )
+            for _ in range(_MOST_ROUNDS):
+                _SWEEP(*arguments)
+                if change.max() < _SETTLED_S:
+                    break
+            return np.moveaxis(tau[1:-1, 1:-1, 1:-1], -1, 0).astype(np.float32, order="C")
+
+        return store(name, self.shape, solve_group).reshape(-1, *self.shape[2:])
+
+
+def _grid(model: BlockModel, places: Floats, spacing: float) -> Grid:
+    """Nodes lie on the faces of the blocks, so that each cell is uniform."""
+    low, high = places.min(axis=0), places.max(axis=0)
+    span = float(np.hypot(*(high - low)[:2]))
+    margin = 2 * spacing + 0.05 * span
+    x, y = (
+        _axis(
+            np.unique(np.concatenate([edges[1:-1] for edges in layers])),
+            low[axis] - margin,
+            high[axis] + margin,
+            spacing,
+        )
+        for axis, layers in enumerate((model.x_edges_km, model.y_edges_km))
+    )
+    # Rays dive by up to about a third of their length, and not far into a layer that has no base.
+    base = max(high[2] + margin, min(high[2] + span / 3, model.tops_km[-1] + spacing))
+    # Layers are thin beside the width of a block, and rays cross them obliquely.
+    z = flat_depth(_axis(model.tops_km, model.tops_km[0], base, 0.7 * spacing, closest=0))
+    return Grid(x, y, z, np.cos(y / RADIUS_KM))
+
+
+def _axis(faces: Floats, low: float, high: float, spacing: float, closest: float = 0.25) -> Floats:
+    """From `low` to `high`, through the faces that are not closer together than a part of the spacing."""
+    kept: list[float] = []
+    for face in faces[(faces >= low) & (faces <= high)].tolist() or [(low + high) / 2]:
+        if not kept or face - kept[-1] > closest * spacing:
+            kept.append(face)
+    inner = [np.linspace(a, b, int(np.ceil((b - a) / spacing - 1e-6)) + 1)[1:] for a, b in pairwise(kept)]
+    steps = np.cumsum(spacing * _GROWTH ** np.maximum(np.arange(100) - 3, 0))
+    before, after = (
+        steps[: np.searchsorted(steps, reach) + (reach > 0)] for reach in (kept[0] - low, high - kept[-1])
+    )
+    return np.concatenate([kept[0] - before[::-1], kept[:1], *inner, kept[-1] + after])
