@@ -192,27 +192,35 @@ def test_help_loads_no_numerics():
 
 
 def test_the_documented_python_examples_run(tmp_path):
-    seisbatch("init", "greens", cwd=tmp_path)
+    for kind in ("greens", "relocate"):
+        seisbatch("init", kind, cwd=tmp_path)
     examples = [
         part.split("```")[0]
-        for page in ("python.md", "greens.md", "modes.md", "seismograms.md")
+        for page in ("python.md", "greens.md", "modes.md", "seismograms.md", "relocation.md", "tomography.md")
         for part in (ROOT / "docs" / page).read_text().split("```python\n")[1:]
     ]
-    assert len(examples) >= 3
+    assert len(examples) >= 6
     execute([sys.executable, "-c", "\n".join(examples)], tmp_path)
 
 
 def test_every_public_name_and_job_key_is_documented():
     from seisbatch.jobs.greens.schema import GreensKeys, PulseKeys
     from seisbatch.jobs.modes.schema import ModesKeys
+    from seisbatch.jobs.relocate.model import BlockKeys
+    from seisbatch.jobs.relocate.schema import RelocateKeys
     from seisbatch.jobs.seismograms.schema import SeismogramsKeys
+    from seisbatch.jobs.tomography.schema import TomographyKeys
 
     for name in package.__all__:
         assert getattr(package, name).__doc__
         assert f"`{name}" in (ROOT / "docs/python.md").read_text()
     for key in (*GreensKeys.model_fields, *(f"pulse.{name}" for name in PulseKeys.model_fields)):
         assert f"`{key}`" in (ROOT / "docs/greens.md").read_text()
-    for page, schema in (("modes.md", ModesKeys), ("seismograms.md", SeismogramsKeys)):
-        assert [
-            key for key in schema.model_fields if f"`{key}`" not in (ROOT / "docs" / page).read_text()
-        ] == []
+    for page, keys in (
+        ("modes.md", ModesKeys.model_fields),
+        ("seismograms.md", SeismogramsKeys.model_fields),
+        ("relocation.md", RelocateKeys.model_fields),
+        ("tomography.md", TomographyKeys.model_fields.keys() - RelocateKeys.model_fields.keys()),
+        ("tomography.md", BlockKeys.model_fields),
+    ):
+        assert [key for key in keys if f"`{key}`" not in (ROOT / "docs" / page).read_text()] == []
