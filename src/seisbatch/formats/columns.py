@@ -6,6 +6,12 @@ from typing import NamedTuple
 from seisbatch.formats.text import Line, parse_number, quoted
 
 
+def require_no_tabs(line: Line) -> None:
+    """A tab stands for an unknown number of blanks, so the fields after it cannot be found."""
+    if "\t" in line.text.rstrip():
+        raise line.error(f"{quoted(line.text)} has tabs, and its columns are fixed; replace them with blanks")
+
+
 class Field(NamedTuple):
     """`first` counts from 1. A number without a decimal point has `decimals` implied ones."""
 

@@ -33,11 +33,11 @@ def station_table(path: Path, rows: Sequence[StationRow]) -> Stations:
         if not (
             row.code and abs(row.latitude) <= 90 and abs(row.longitude) <= 360 and -10 < row.depth_km < 15
         ):
-            place = f"latitude {row.latitude:g}, longitude {row.longitude:g} and elevation {-1000 * row.depth_km:g} m"
             raise InputError.at(
                 path,
                 row.line or None,
-                f"the station {row.code!r} has {place}; give a code, degrees and metres",
+                f"the station {row.code!r} has latitude {row.latitude:g}, longitude {row.longitude:g} "
+                f"and elevation {0 - 1000 * row.depth_km:g} m; give a code, degrees and metres",
             )
         if min(row[7:]) < 0:
             raise InputError.at(
@@ -48,7 +48,8 @@ def station_table(path: Path, rows: Sequence[StationRow]) -> Stations:
         raise InputError(
             f"{path} lists no stations; give a code, a latitude, a longitude and an elevation on each line"
         )
-    if moved := [row for row in rows if not np.allclose(row[2:], first[row.code][2:], rtol=0, atol=1e-3)]:
+    repeats = (row for row in rows if row is not first[row.code])
+    if moved := [row for row in repeats if not np.allclose(row[2:], first[row.code][2:], rtol=0, atol=1e-3)]:
         log.warning(
             "%s: %d stations are listed again with other values, as %r is on line %d; their first rows count",
             *(path, len(moved), moved[0].code, moved[0].line),

@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -51,13 +51,13 @@ def associate(bulletin: Bulletin, stations: Stations, kind: int, pick_error_s: F
     _report(
         bulletin,
         line[rows[repeated]],
-        "repeat a station and phase of their event; the one with most weight is kept",
+        "left out as duplicates: of an event's picks at a station and phase, the one with most weight stays",
     )
     rows, key = rows[~repeated], key[~repeated]
-    early = np.append(
-        False, (np.diff(key // 2) == 0) & (np.diff(time[rows]) <= 0) & (weight[rows][:-1] > 0)
-    ) & (not bulletin.relative)
-    _report(bulletin, line[rows[early]], "have S at or before P; those S picks are left out")
+    early = np.zeros(len(rows), bool)
+    if not bulletin.relative:
+        early[1:] = (np.diff(key // 2) == 0) & (np.diff(time[rows]) <= 0) & (weight[rows][:-1] > 0)
+    _report(bulletin, line[rows[early]], "left out for S at or before P")
     rows = np.sort(rows[~early])
     rows = rows[np.argsort(event[rows], kind="stable")]
     if not rows.size:
@@ -84,37 +84,39 @@ def _require(bulletin: Bulletin, lines: Integers, holds: Array, values: Floats, 
 def _lines(lines: Integers) -> str:
     """Formats that ObsPy reads give no lines."""
     shown = np.unique(lines[lines > 0])
-    return (
-        f" (line{'s' * (len(shown) > 1)} "
-        f"{', '.join(map(str, shown[:_SHOWN]))}{', ...' * (len(shown) > _SHOWN)})" * bool(shown.size)
-    )
+    return f" (line{'s' * (len(shown) > 1)} {_some(shown.tolist())})" if shown.size else ""
+
+
+def _some(values: Sequence[object]) -> str:
+    return ", ".join(map(repr, values[:_SHOWN])) + ", ..." * (len(values) > _SHOWN)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _report(bulletin: Bulletin, lines: Integers, what: str) -> None:
     if lines.size:
-        log.warning("%s: %s picks%s %s", bulletin.path, f"{len(lines):,}", _lines(lines), what)
+        log.warning("%s: %s%s %s", bulletin.path, _counted(len(lines), "pick"), _lines(lines), what)
 
 
 def _report_what_was_skipped(bulletin: Bulletin, codes: Integers, lines: Integers) -> None:
-    def some(names: list[str]) -> str:
-        return ", ".join(map(repr, names[:_SHOWN])) + ", ..." * (len(names) > _SHOWN)
-
     all_codes = list(bulletin.codes)
     unknown = [all_codes[code] for code in np.unique(codes)]
     _report(
         bulletin,
         lines,
-        f"are left out, as their {len(unknown)} stations are not in the list, "
-        f"or match several: {some(unknown)}",
+        f"left out for {_counted(len(unknown), 'station')} not in the list, or matching several there: "
+        f"{_some(unknown)}",
     )
     others = np.array([line for lines in bulletin.other_phases.values() for line in lines], np.int64)
     _report(
         bulletin,
         others,
-        f"are left out, as they are not first P or S arrivals: {some(list(bulletin.other_phases))}",
+        f"left out for phases other than the first P or S: {_some(list(bulletin.other_phases))}",
     )
     if bulletin.unassociated:
-        log.info("%s: %s picks belong to no event", bulletin.path, f"{bulletin.unassociated:,}")
+        log.info("%s: %s of no event left out", bulletin.path, _counted(bulletin.unassociated, "pick"))
 
 
 def _spellings(code: str) -> Iterator[str]:

@@ -5,6 +5,7 @@ import math
 from array import array
 from pathlib import Path
 
+from seisbatch.errors import InputError
 from seisbatch.formats.text import Line, quoted
 
 PHASE_CODES = {
@@ -18,7 +19,10 @@ PHASE_CODES = {
 def timestamp(
     line: Line, year: float, month: float, day: float, hour: float, minute: float, second: float
 ) -> float:
-    """Seconds after 1970. Years of two digits lie between 1960 and 2059, and a `month` of 0 makes `day` one of the year."""
+    """Seconds after 1970.
+
+    Years of two digits lie between 1960 and 2059. With a `month` of 0, `day` is the day of the year.
+    """
     year += 0 if year >= 100 else 1900 if year >= 60 else 2000
     whole = all(value % 1 == 0 for value in (year, month, day, hour, minute))
     if (
@@ -68,9 +72,11 @@ class Bulletin:
         """`place` is the latitude, longitude and depth, if they are known. Returns the event's row."""
         latitude, longitude, depth = place or (math.nan,) * 3
         if abs(latitude) > 90 or abs(longitude) > 360 or abs(depth) > 1000:
-            raise line.error(
+            raise InputError.at(
+                line.path,
+                line.number or None,
                 f"latitude {latitude:g}, longitude {longitude:g} and depth {depth:g} are not a place; "
-                "give degrees and km"
+                "give degrees and km",
             )
         self.names.append(name or str(len(self.names) + 1))
         self.origins.extend((time, latitude, longitude, depth))

@@ -5,21 +5,23 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from seisbatch.formats.columns import Field
+from seisbatch.formats.columns import Field, require_no_tabs
 from seisbatch.formats.picks.bulletin import Bulletin, quality_of_class, timestamp
 from seisbatch.formats.picks.free_form import Lines
 from seisbatch.formats.text import Line, quoted
 
 VELEST_EVENT = re.compile(
-    r"([ 0-9]{2})([ 0-9]{2})([ 0-9]{2}) ([ 0-9]{2})([ 0-9]{2}) +([-0-9.]+) +([0-9.]+)([NS]) *([0-9.]+)([EW]) *(-?[0-9]*\.[0-9]{1,2})",
+    r"([ 0-9]{2})([ 0-9]{2})([ 0-9]{2}) ([ 0-9]{2})([ 0-9]{2}) +([-0-9.]+)"
+    r" +([0-9.]+)([NS]) *([0-9.]+)([EW]) *(-?[0-9]*\.[0-9]{1,2})",
     re.IGNORECASE,
 )
 HYPOINVERSE_EVENT = re.compile(
-    r"[0-9]([0-9]{2})?[ 0-9]{9}[-0-9 ]{4}[ 0-9]{2}[ NS][ 0-9]{7}[ EW][ 0-9]{4}[-0-9 ]{5}"
+    r"[0-9]([0-9]{2})?[ 0-9]{9}[-0-9 ]{4}[ 0-9]{2}[ NS][ 0-9]{7}[ EW][ 0-9]{4}[-0-9 ]{5}",
+    re.IGNORECASE,
 )
-NORDIC_EVENT = re.compile(r" [0-9]{4} [ 0-9]{4}.[ 0-9]{4} [ 0-9.]{4}.[LRD].{57}[1 ]\s*")
+NORDIC_EVENT = re.compile(r" [0-9]{4} [ 0-9]{4}.[ 0-9]{4} [ 0-9.]{4}.[LRD].{57}[1 ]\s*", re.IGNORECASE)
 
-_VELEST_PICK = re.compile(r" *(\S.*?) *([PS])([0-9 ]) *(-?[0-9]+\.[0-9]{2})", re.IGNORECASE)
+_VELEST_PICK = re.compile(r" *(\S.*?) *([PS])([0-9 ]) *(-?[0-9]*\.[0-9]{2})", re.IGNORECASE)
 
 
 def _number(line: Line, name: str, first: int, width: int, decimals: int = 0) -> float:
@@ -77,24 +79,26 @@ _TWO_DIGITS = _Archive(2, slice(4), slice(98, 100), 5, 10, 32, slice(128, 138))
 
 
 def read_hypoinverse(path: Path, lines: Lines) -> Bulletin:
-    """With years of four digits or of two. A line that starts with blanks ends an event, and $ starts a shadow card."""
+    """With years of four digits or of two.
+
+    A line that starts with blanks ends an event, and $ starts a shadow card.
+    """
     bulletin, layout = Bulletin(path), None
     for line in (Line(path, number, text.ljust(150)) for number, text in lines if not text.startswith("$")):
+        if not line.text.strip():
+            continue
+        require_no_tabs(line)
         if not line.text[:4].strip():
             layout = None
-        elif layout is None:
-            if not HYPOINVERSE_EVENT.match(line.text):
-                raise line.error(
-                    f"{quoted(line.text)} is not the summary line of an event; check the lines around it"
-                )
-            is_long = (
-                line.text[:2] in ("19", "20")
-                and line.text[18] in " NS"
-                and line.text[26] in " EW"
-                and line.text[15] != " "
-            )
+        elif HYPOINVERSE_EVENT.match(line.text):
+            text = line.text.upper()
+            is_long = text[:2] in ("19", "20") and text[18] in " NS" and text[26] in " EW" and text[15] != " "
             layout = _CENTURY if is_long else _TWO_DIGITS
-            _add_summary(bulletin, line, layout)
+            _add_summary(bulletin, line._replace(text=text), layout)
+        elif layout is None:
+            raise line.error(
+                f"{quoted(line.text)} is not the summary line of an event; check the lines around it"
+            )
         else:
             _add_archived_picks(bulletin, line, layout)
     return bulletin
@@ -138,18 +142,20 @@ def _add_archived_picks(bulletin: Bulletin, line: Line, layout: _Archive) -> Non
 
 def read_nordic(path: Path, lines: Lines) -> Bulletin:
     """Both layouts. Amplitudes and codas are passed over."""
-    bulletin, is_open, is_new, midnight = Bulletin(path), False, False, 0.0
+    bulletin, is_open, is_new, has_picks, midnight = Bulletin(path), False, False, False, 0.0
     for line in (Line(path, number, text.ljust(80)) for number, text in lines):
+        require_no_tabs(line)
         text = line.text
         if not text.strip():
             is_open = False
-        elif not is_open:
+        # Other agencies' origins precede the picks, so an origin after them starts another event.
+        elif not is_open or (has_picks and NORDIC_EVENT.fullmatch(text)):
             if not NORDIC_EVENT.fullmatch(text):
                 raise line.error(
                     f"{quoted(text)} is not the first line of a Nordic event; check the lines around it"
                 )
             date = (_number(line, "the date", first, width) for first, width in ((2, 4), (7, 2), (9, 2)))
-            midnight, is_open = timestamp(line, *date, 0, 0, 0), True  # type: ignore[call-arg]
+            midnight, is_open, has_picks = timestamp(line, *date, 0, 0, 0), True, False  # type: ignore[call-arg]
             place = (
                 [_number(line, "the place", *span) for span in ((24, 7), (31, 8), (39, 5))]
                 if text[23:38].strip()
@@ -157,11 +163,12 @@ def read_nordic(path: Path, lines: Lines) -> Bulletin:
             )
             bulletin.add_event(line, "", midnight + _clock(line, 12, 17, 4), *place)
         elif text[79] == "7":
-            is_new = "COM" in text[:12]
-        elif text[79] == "I" and (found := re.search(r"ID:([0-9]+)", text)):
+            is_new = "COM" in text[:12].upper()
+        elif text[79] in "Ii" and (found := re.search(r"ID:([0-9]+)", text.upper())):
             bulletin.names[-1] = found[1]
         elif text[79] in " 4":
             _add_nordic_pick(bulletin, line, midnight, is_new)
+            has_picks = True
     return bulletin
 
 

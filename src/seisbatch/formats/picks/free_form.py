@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from seisbatch.errors import InputError
 from seisbatch.formats.picks.bulletin import Bulletin, timestamp
-from seisbatch.formats.text import Line, quoted
+from seisbatch.formats.text import Line, parse_number, quoted
 
 Lines = Iterable[tuple[int, str]]
 
 HYPODD_EVENT = re.compile(r"\s*#\s*[0-9]{2,4}\s+[0-9]{1,2}\s+[0-9]{1,2}\s+[0-9]{1,2}\s+[0-9]{1,2}\s+[-0-9]")
-TOMOATT_EVENT = re.compile(r"\s*[0-9]+\s+[0-9]{4}(\s+[0-9]{1,2}){4}\s+[0-9.]+(\s+\S+){6}")
+TOMOATT_EVENT = re.compile(r"\s*[0-9]+\s+[0-9]{4}(\s+[0-9]{1,2}){4}\s+[0-9.][^\s#]*(\s+[^\s#]+){6}")
 REAL_EVENT = re.compile(r"\s*[0-9]+\s+[0-9]{4}\s+[0-9]{1,2}\s+[0-9]{1,2}\s+[0-9]{1,2}:[0-9]{1,2}:")
 NONLINLOC_PICK = re.compile(r"\s*(\S+\s+){6}[0-9]{8}\s+[0-9]{1,4}\s+\S+\s+(GAU|BOX)", re.IGNORECASE)
 
@@ -45,8 +46,19 @@ def _add_event(bulletin: Bulletin, line: Line, name: str, words: list[str]) -> N
 
 
 def _require_pick(bulletin: Bulletin, line: Line, words: list[str], layout: str) -> None:
-    if not bulletin.names or len(words) < len(layout.split(",")):
+    """A number in place of the phase marks a damaged event's line, whose picks would join another event."""
+    fields = layout.split(", ")
+    if (
+        not bulletin.names
+        or len(words) < len(fields)
+        or words[fields.index("the phase")][0] in "+-.0123456789"
+    ):
         raise line.error(f"{quoted(line.text)} is not a pick after an event's line; give {layout}")
+
+
+def _mostly_numbers(words: list[str]) -> bool:
+    """As an event's line is, even a damaged one, and a comment is not."""
+    return sum(parse_number(word) is not None for word in words) >= max(len(_ORIGIN) - 2, len(words) / 2)
 
 
 def read_hypodd(path: Path, lines: Lines) -> Bulletin:
@@ -60,7 +72,7 @@ def read_hypodd(path: Path, lines: Lines) -> Bulletin:
             if HYPODD_EVENT.match(text):
                 words = text.lstrip()[1:].split()
                 _add_event(bulletin, Line(path, number, text), words[13] if len(words) > 13 else "", words)
-            elif re.match(r"\s*#\s*[0-9]{2,4}\s+[0-9]", text):
+            elif re.match(r"\s*#\s*[0-9]{2,4}\s+[0-9]", text) or _mostly_numbers(words):
                 raise Line(path, number, text).error(
                     f"{quoted(text)} is not a whole event's line; give {', '.join(_ORIGIN)}"
                 )
@@ -69,7 +81,7 @@ def read_hypodd(path: Path, lines: Lines) -> Bulletin:
             time, weight, phase = float(words[1]), float(words[2]), words[3]
         except (ValueError, IndexError):
             phase = ""
-        if not (phase and bulletin.names):
+        if not (phase.isalpha() and bulletin.names and math.isfinite(time + weight)):
             line = Line(path, number, text)
             _require_pick(bulletin, line, words, "the station, the travel time, the weight, the phase")
             (time, weight), phase = _numbers(line, words[1:], ("the travel time", "the weight")), words[3]
@@ -78,7 +90,7 @@ def read_hypodd(path: Path, lines: Lines) -> Bulletin:
 
 
 def read_tomoatt(path: Path, lines: Lines) -> Bulletin:
-    """The file holds its stations. Differential times are left out, and weights multiply the squared residual."""
+    """The file holds its stations. Differential times are left out. Weights multiply squared residuals."""
     bulletin, event_weight = Bulletin(path), 1.0
     for line in (Line(path, *numbered) for numbered in lines):
         words = line.text.partition("#")[0].split()
@@ -150,4 +162,8 @@ def read_nonlinloc(path: Path, lines: Lines) -> Bulletin:
             bulletin.add_pick(
                 line.number, words[0], words[4], time - bulletin.time, error, math.sqrt(abs(weight))
             )
+    if len(bulletin.names) > 2 and len(set(bulletin.labels[::4])) == len(bulletin.labels[::4]):
+        raise InputError(
+            f"{path} has no event with two picks, as a blank line ends an event; remove those between picks"
+        )
     return bulletin

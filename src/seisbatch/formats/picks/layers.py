@@ -12,7 +12,7 @@ from seisbatch.formats.model96 import read_model96
 from seisbatch.formats.sphypit.descriptor import is_descriptor
 from seisbatch.formats.sphypit.model import layered_model, read_vel1d
 from seisbatch.formats.tables import find_table, first_lines
-from seisbatch.formats.text import Line, read_lines, with_content
+from seisbatch.formats.text import Line, quoted, read_lines, with_content
 
 _WHAT = "model"
 _TITLES = {"top": ("topkm", "top", "depthkm", "depth"), "Vp": ("vpkms", "vp"), "Vs": ("vskms", "vs")}
@@ -63,20 +63,26 @@ def read_layers(path: Path, vp_vs: float | None = None) -> BlockModel:
 
 
 def _from_velest(lines: Sequence[Line]) -> list[tuple[Line, float, float, float]]:
-    """A title; then for P, and perhaps for S, a number of layers and rows of speed and top. The two may have other tops."""
-    rest, tables = [line for line in lines if line.text.strip()][1:], []
+    """A title; then for P, and perhaps for S, a number of layers and rows of speed and top.
+
+    The layers of the result start at the tops of both.
+    """
+    rest = [line for line in lines if line.text.strip()][1:]
+    tables: list[BlockModel] = []
     while rest and len(tables) < 2:
         count = int(rest[0]._replace(text=rest[0].text.split()[0]).numbers(["the number of layers"])[0])
         if not 1 <= count < len(rest):
             raise rest[0].error(
                 f"this says {count} layers, and {len(rest) - 1} lines follow; make the two agree"
             )
-        rows = [
-            (line, *line._replace(text=" ".join(line.text.split()[:2])).numbers(("the speed", "the top")))
-            for line in rest[1 : count + 1]
-        ]
-        tables.append(layered_model([(line, top, speed, speed / 2) for line, speed, top in rows]))
+        rows = []
+        for line in rest[1 : count + 1]:
+            speed, top = line._replace(text=" ".join(line.text.split()[:2])).numbers(("the speed", "the top"))
+            rows.append((line, top, speed, speed / 2))
+        tables.append(layered_model(rows))
         rest = rest[count + 1 :]
+    if rest and rest[0].is_row():
+        raise rest[0].error(f"{quoted(rest[0].text)} follows the last layer of S; check the number of layers")
     tops = np.unique(np.concatenate([table.tops_km for table in tables]))
     speeds = [table.vp[table.blocks_at(0, 0, tops)] for table in tables] + [np.nan * tops]
     return [(lines[0], *row) for row in zip(tops, speeds[0], speeds[1], strict=True)]

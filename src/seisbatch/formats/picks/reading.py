@@ -77,7 +77,10 @@ def read_picks(
 
 def read_bulletin(path: Path, events: Path | None = None, descriptor: Path | None = None) -> Bulletin:
     lines = [] if descriptor or is_xml(path, _WHAT) else first_lines(path, _WHAT)
-    if table := find_table(lines, _WHAT, PICK_TITLES, ("station", "phase")):
+    read = next((read for line in lines for matches, read in _FORMATS if matches(line.text)), None)
+    table = find_table(lines, _WHAT, PICK_TITLES, ("station", "phase"))
+    # A comment may name the fields of another format.
+    if table and not (read and table.head.text.lstrip().startswith("#")):
         return read_pick_table(table, events)
     if events is not None:
         raise FieldError("events", f"this goes with a table of picks, and {path} is none; remove it")
@@ -87,17 +90,14 @@ def read_bulletin(path: Path, events: Path | None = None, descriptor: Path | Non
         from seisbatch.formats.picks.quakeml import read_quakeml
 
         return read_quakeml(path)
-    for line in lines:
-        for matches, read in _FORMATS:
-            if matches(line.text):
-                return read(path, streamed_lines(path, _WHAT))
+    if read:
+        return read(path, streamed_lines(path, _WHAT))
     if lines and "p_idx" in lines[0].text:
         raise lines[0].error(
             "these picks of PhaseNet belong to no events; associate them first, as REAL and GaMMA do"
         )
     raise InputError(
         f"{path} is not in a known format of picks; give hypoDD, NonLinLoc, VELEST, Hypoinverse, Nordic, "
-        "QuakeML, "
-        "TomoATT or REAL, a table with the columns event_id, station, phase and time, "
+        "QuakeML, TomoATT or REAL, a table with the columns event_id, station, phase and time, "
         "or SPHYPIT90's with its descriptor"
     )

@@ -1,4 +1,4 @@
-"""Stations with their elevations: StationXML, tables, and the lists of hypoDD, NonLinLoc, VELEST and SPHYPIT90."""
+"""Stations and their elevations, from StationXML, tables, hypoDD, NonLinLoc, VELEST and SPHYPIT90."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from seisbatch.formats.columns import Field
+from seisbatch.arrays import Floats
+from seisbatch.formats.columns import Field, require_no_tabs
 from seisbatch.formats.sphypit.descriptor import is_descriptor
 from seisbatch.formats.sphypit.stations import sphypit_stations
 from seisbatch.formats.station_rows import StationRow, station_table
 from seisbatch.formats.stations import TITLES, latest_epochs
-from seisbatch.formats.tables import Table, find_table, first_lines
+from seisbatch.formats.tables import Rows, Table, find_table, first_lines
 from seisbatch.formats.text import Line, quoted, read_lines, with_content
 from seisbatch.formats.xml_files import is_xml
 from seisbatch.tomography.picks import Stations
@@ -20,7 +21,17 @@ _WHAT = "list of stations"
 _TITLES = {
     **TITLES,
     "name": ("stationid", *TITLES["name"]),
-    "elevation": ("elevationm", "elevation", "elevm", "elev"),
+    "elevation": (
+        "elevationm",
+        "elevation",
+        "elevm",
+        "elev",
+        "stel",
+        "altitudem",
+        "altitude",
+        "heightm",
+        "height",
+    ),
     "elevation in km": ("elevationkm", "elevkm"),
     "burial": ("burialm", "depthm", "boreholem"),
     "P correction": ("pcorrections", "pcorrection", "ptc"),
@@ -29,8 +40,9 @@ _TITLES = {
     "sediment Vp": ("sedimentvp", "sedimentvpkms"),
     "sediment Vs": ("sedimentvs", "sedimentvskms"),
 }
+_ROUNDING_KM = 0.01
 _VELEST_FORMAT = re.compile(r"\s*\(a[0-9]+,.*\)\s*", re.IGNORECASE)
-_EDIT = re.compile(r"([0-9]*)x|([afi])([0-9]+)(?:\.([0-9]+))?")
+_EDIT = re.compile(r"([0-9]{0,2})x|([afi])([0-9]{1,2})(?:\.([0-9]{1,2}))?")
 
 
 def read_station_list(path: Path) -> Stations:
@@ -69,17 +81,11 @@ def _from_table(table: Table) -> Iterator[StationRow]:
         raise table.head.error(
             "the column depth has no unit; call it burial_m, or depth_km if it counts from sea level"
         )
+    unread = [title for title in table.titles if title.startswith("elev")]
+    if unread and not table.columns.keys() & {"elevation", "elevation in km"}:
+        raise table.head.error(f"the unit of {unread[0]!r} is not known; give elevation_m or elevation_km")
     for rows in table.chunks():
-        elevation = (
-            rows.numbers("elevation in km", 0)
-            if "elevation" not in table.columns
-            else rows.numbers("elevation", 0) / 1000
-        )
-        depth = (
-            rows.numbers("depth_km")
-            if "depth_km" in table.columns and not elevation.any()
-            else rows.numbers("burial", 0) / 1000 - elevation
-        )
+        depth = _sensor_depths(table, rows)
         others = (rows.numbers(name, 0) for name in list(_TITLES)[-5:])
         values = np.column_stack(
             [rows.numbers("latitude"), rows.numbers("longitude"), depth, *others]
@@ -90,13 +96,32 @@ def _from_table(table: Table) -> Iterator[StationRow]:
             yield StationRow(number, f"{network}.{name}" if network and "." not in name else name, *row)
 
 
+def _sensor_depths(table: Table, rows: Rows) -> Floats:
+    in_metres = "elevation" in table.columns
+    elevation = rows.numbers("elevation", 0) / 1000 if in_metres else rows.numbers("elevation in km", 0)
+    depth = rows.numbers("burial", 0) / 1000 - elevation
+    if "depth_km" not in table.columns:
+        return depth
+    if not elevation.any():
+        return rows.numbers("depth_km")
+    stated = rows.numbers("depth_km", np.nan)
+    for index in np.flatnonzero(abs(stated - depth) > _ROUNDING_KM)[:1].tolist():
+        raise rows.line(index).error(
+            f"depth_km is {stated[index]:g}, and the elevation puts the sensor {depth[index]:g} km below "
+            "sea level; remove one of the two, or give the depth below the ground as burial_m"
+        )
+    return depth
+
+
 def _from_hypodd(lines: Sequence[Line]) -> Iterator[StationRow]:
     """Code, latitude, longitude and, if it is there, the elevation in metres."""
     for line in with_content(lines):
-        code, *words = line.tokens()
-        names = ("the latitude", "the longitude", "the elevation")[: max(len(words), 2)]
-        latitude, longitude, *elevation = line._replace(text=" ".join(words[:3])).numbers(names)
-        yield StationRow(line.number, code, latitude, longitude, -sum(elevation) / 1000)
+        code, *rest = re.split(r"\s*[,;]\s*|\s+", line.content, maxsplit=1)
+        values = line._replace(text="".join(rest))
+        # Surplus numbers are refused: they may be minutes of arc, or follow decimal commas.
+        names = ("the latitude", "the longitude", "the elevation")[: max(len(values.tokens()), 2)]
+        latitude, longitude, *elevation = values.numbers(names)
+        yield StationRow(line.number, code.strip('"'), latitude, longitude, -sum(elevation) / 1000)
 
 
 def _from_nonlinloc(lines: Sequence[Line]) -> Iterator[StationRow]:
@@ -112,9 +137,13 @@ def _from_nonlinloc(lines: Sequence[Line]) -> Iterator[StationRow]:
 
 
 def _from_velest(lines: Sequence[Line]) -> Iterator[StationRow]:
-    """The first line is the Fortran format of: code, latitude, N or S, longitude, E or W, elevation, two indices, two delays."""
+    """The first line is the Fortran format of the rest.
+
+    Its fields are the code, latitude, N or S, longitude, E or W, elevation, two indices and two delays.
+    """
     head, *rows = (line for line in lines if line.text.strip())
-    fields, column = [], 1
+    fields: list[Field] = []
+    column = 1
     for edit in head.text.strip()[1:-1].lower().replace(" ", "").split(","):
         if not (match := _EDIT.fullmatch(edit)):
             raise head.error(f"{edit!r} in the format is not known; use a, f, i and x, without repeats")
@@ -124,7 +153,14 @@ def _from_velest(lines: Sequence[Line]) -> Iterator[StationRow]:
     if len(fields) < 6:
         raise head.error(f"the format has {len(fields)} fields; give at least the six up to the elevation")
     for line in rows:
-        signs = [-1 if field.text(line).upper() in ("S", "W") else 1 for field in fields[2:5:2]]
+        require_no_tabs(line)
+        hemispheres = [field.text(line).upper() for field in fields[2:5:2]]
+        if hemispheres[0] not in ("N", "S") or hemispheres[1] not in ("E", "W"):
+            raise line.error(
+                f"{quoted(line.text)} lacks N or S in column {fields[2].first}, or E or W in column "
+                f"{fields[4].first}; align it with the format on the first line"
+            )
+        signs = [-1 if letter in "SW" else 1 for letter in hemispheres]
         place = (
             signs[0] * fields[1].number(line),
             signs[1] * fields[3].number(line),

@@ -1,4 +1,4 @@
-"""Picks in a table with named columns, as GaMMA, PhaseNet and spreadsheets write them, and tables of events."""
+"""Picks and events in tables with named columns, as GaMMA, PhaseNet and spreadsheets write them."""
 
 import math
 import re
@@ -37,11 +37,15 @@ _EVENT_TITLES = {
     "depth": ("depthkm",),
     "depth in m": ("depthm",),
 }
+_SHORTEST_SPREAD_S = 0.002  # as a number of days, three minutes
 _NO_EVENT = ("", "-1", "-1.0", "nan")
 
 
 def read_pick_table(table: Table, events_path: Path | None) -> Bulletin:
-    """Times are dates or seconds after 1970, or travel times, or residuals. Without a name, a source is known by its place."""
+    """Times are dates or seconds after 1970, or travel times, or residuals.
+
+    A source without a name is known by its place.
+    """
     column = next((name for name in ("arrival", "travel time", "residual") if name in table.columns), None)
     if column is None or not table.columns.keys() & {"event", "latitude"}:
         raise table.head.error(
@@ -91,6 +95,11 @@ def read_pick_table(table: Table, events_path: Path | None) -> Bulletin:
             event = rows_of[name]
             time -= bulletin.origins[4 * event] if column == "arrival" else 0.0
             bulletin.add_pick(rows.line_numbers[index], code, phase, time, error, weight, event)
+    if column == "arrival" and 0 < np.abs(bulletin.values[::3]).max(initial=0) < _SHORTEST_SPREAD_S:
+        raise InputError(
+            f"{table.path}: the times of each event agree within {_SHORTEST_SPREAD_S:g}, so they seem to be "
+            "a spreadsheet's days; write them as 2016-10-14T00:00:09.27"
+        )
     if listed and not listed.keys() & rows_of.keys():
         raise InputError(
             f"no event of {events_path} is named in {table.path}; check that their first columns agree"
@@ -114,6 +123,9 @@ def _time(rows: Rows, index: int, text: str) -> float:
         raise rows.line(index).error(
             f"{quoted(text)} is not a time; write it as 2016-10-14T00:00:09.27"
         ) from None
+    # Spreadsheets drop the seconds of a time that they show.
+    if not re.search(r"[T _][0-9]{2}:?[0-9]{2}:?[0-9]{2}", text, re.IGNORECASE):
+        raise rows.line(index).error(f"{quoted(text)} has no seconds; write it as 2016-10-14T00:00:09.27")
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
 
 
