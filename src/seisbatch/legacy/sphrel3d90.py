@@ -45,7 +45,7 @@ class _Work(RelocateWork):
         self._inputs = inputs
 
     def compute(self, task: int) -> Arrays:
-        """Also the hypocentre after each step, as rows of the event, the step, latitude, longitude, depth and time."""
+        """Also the trail: rows of event, step, latitude, longitude, depth and time, after each step."""
         events, trail, picks = (
             self.batches[task],
             [np.zeros((0, 6))],
@@ -83,15 +83,12 @@ class _Work(RelocateWork):
             [outputs.word(code) for code in picks.stations.code.tolist()],
         )
         for event, header in enumerate(headers):
-            yield f"event {outputs.word(picks.events.name[event])}: {reasons[event]} after {found.steps[event]} steps\n"
-            for _, step, *place, time in (
-                trail[ends[event] : ends[event + 1]].tolist() if whole["isw1"] not in (2, 3) else ()
-            ):
-                yield "  step %3d  latitude %9.5f  longitude %10.5f  depth %7.3f  time %+8.4f\n" % (
-                    step,
-                    *place,
-                    time,
-                )  # noqa: UP031
+            name = outputs.word(picks.events.name[event])
+            yield f"event {name}: {reasons[event]} after {found.steps[event]} steps\n"
+            if whole["isw1"] not in (2, 3):
+                for _, step, latitude, longitude, depth, time in trail[ends[event] : ends[event + 1]]:
+                    place = f"latitude {latitude:9.5f}  longitude {longitude:10.5f}  depth {depth:7.3f}"
+                    yield f"  step {step:3.0f}  {place}  time {time:+8.4f}\n"
             yield f"{header}\n"
             rows = (
                 slice(*picks.starts[event : event + 2])
@@ -116,4 +113,5 @@ class _Work(RelocateWork):
             for index in np.flatnonzero(count):
                 mean = first[index] / count[index]
                 spread = np.sqrt(max(second[index] / count[index] - mean**2, 0))
-                yield f"  {codes[index // 2]:<6} {PHASES[index % 2]} {count[index]:7.0f} {mean:8.4f} {spread:8.4f}\n"
+                name = f"{codes[index // 2]:<6} {PHASES[index % 2]}"
+                yield f"  {name} {count[index]:7.0f} {mean:8.4f} {spread:8.4f}\n"

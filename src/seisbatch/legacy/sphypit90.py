@@ -51,6 +51,10 @@ class _Work(TomographyWork):
     def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, describe_run: RunDescriber) -> None:
         ((_, state),), inputs = results, self._inputs
         result, whole = self.problem.result(state), inputs.whole
+        if result.relative_error is not None:
+            # The appraisal came before the update, and errors are given as parts of the new slownesses.
+            ratio = result.start.slowness / result.model.slowness
+            result = replace(result, relative_error=result.relative_error * ratio)
         # Residuals and rays are reported for the model that was read.
         locations = replace(
             result.locations,
@@ -90,7 +94,7 @@ class _Work(TomographyWork):
             yield from outputs.layer_maps(
                 model, "total error in per cent", 100 * np.nan_to_num(result.relative_error), "%6.2f"
             )
-        if whole["ioutflg"] & 3:
+        if "couplings" in state:
             yield from _couplings(
                 state["couplings"], neighbours=bool(whole["ioutflg"] & 1), largest=bool(whole["ioutflg"] & 2)
             )
@@ -110,7 +114,7 @@ def _couplings(rows: Floats, *, neighbours: bool, largest: bool) -> Iterator[str
 
 
 def _fit(state: Arrays) -> Iterator[str]:
-    """The manual's measures, of weighted residuals. "mod" is after the hypocentres have been separated out."""
+    """The manual's measures, of weighted residuals. "mod" is with the hypocentres separated out."""
     yield "\n"
     for prefix, (count, mean, squares, left) in zip(("", "mod "), state["fits"], strict=True):
         measures = {

@@ -187,7 +187,7 @@ def read_arrivals(
 
 
 def read_headers(path: Path, form: DataFormat) -> list[Header]:
-    """Those that sphrel3d90 wrote, with or without their picks; or lines in the layout of the data's headers."""
+    """Those that sphrel3d90 wrote, with or without their picks; or lines laid out as the data's headers."""
     lines = list(filter(is_filled, read_lines(path, "file of headers")))
     ours = [
         line

@@ -90,17 +90,28 @@ class Descriptor:
                 f"the descriptor lacks {', '.join(missing)}; give each a column and a format",
             )
 
-    def field(self, name: str, second: bool = False) -> Field | None:
-        return self.fields[name][-1 if second else 0] if name in self.fields else None
+    def _field(self, line: Line, name: str, shift: int, second: bool) -> Field | None:
+        if name not in self.fields:
+            return None
+        field = self.fields[name][-1 if second else 0]
+        # A tab has no width that all editors agree on, and a wrong one would cut numbers in two.
+        if "\t" in line.text and "\t" in line.text.rstrip()[: field.first - 1 + shift + field.width]:
+            raise line.error(
+                f"the line has a tab before the end of {name}, which is read by column; "
+                "put blanks in its place"
+            )
+        return field
 
     def number(self, line: Line, name: str, default: float, shift: int = 0, second: bool = False) -> float:
-        return default if (field := self.field(name, second)) is None else field.number(line, shift)
+        field = self._field(line, name, shift, second)
+        return default if field is None else field.number(line, shift)
 
     def text(self, line: Line, name: str, shift: int = 0, second: bool = False) -> str:
-        return "" if (field := self.field(name, second)) is None else field.text(line, shift)
+        field = self._field(line, name, shift, second)
+        return "" if field is None else field.text(line, shift)
 
     def position(self, line: Line) -> tuple[float, float]:
-        """Latitude and longitude. Minutes take the sign of their degrees, or carry their own after 0 degrees."""
+        """Latitude and longitude. Minutes take the sign of their degrees, or carry their own after a 0."""
         found = []
         for axis in ("lat", "lon"):
             value = self.number(line, f"x{axis}", 0)

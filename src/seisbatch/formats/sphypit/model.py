@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seisbatch.arrays import Floats, Integers
+from seisbatch.arrays import Array, Floats, Integers
 from seisbatch.earth.blocks import BlockModel
 from seisbatch.errors import FieldError, InputError
 from seisbatch.formats.columns import Field
@@ -130,7 +130,7 @@ def blocks_in_manual_order(model: BlockModel) -> Integers:
 
 
 def regrouped(model: BlockModel, path: Path | None, *, by_layer: bool) -> BlockModel:
-    """Layers of cells, with their blocks in the manual's order and joined as a reparameterisation file says."""
+    """The model with its blocks in the manual's order, and joined as a reparameterisation file says."""
     labels = np.arange(model.cell_starts[-1])
     if path is not None:
         lines = filter(is_filled, read_lines(path, "reparameterisation"))
@@ -176,7 +176,7 @@ def read_slowness(path: Path, model: BlockModel) -> BlockModel:
         raise InputError(f"{path}: {error.problem}, as its reciprocal in s/km") from None
 
 
-def block_values_text(model: BlockModel, values: Floats, form: str = "%10.7f") -> str:
+def block_values_text(model: BlockModel, values: Array, form: str = "%10.7f") -> str:
     """For P and then S, in the manual's order, in one run of lines."""
     return _wrapped(np.asarray(values)[:, blocks_in_manual_order(model)].ravel(), form, 8)
 

@@ -1,4 +1,4 @@
-"""What the two programs write. The manual gives the columns of new headers, and the layout of slownesses alone."""
+"""What the two programs write. The manual lays out only the new headers and the slownesses."""
 
 import re
 from collections.abc import Iterator
@@ -19,18 +19,19 @@ def word(text: str) -> str:
     return re.sub(r"[^!-~]|^#", "_", text) or "_"
 
 
-def _date(time: float, digits: int) -> tuple[int, int, int, int, float]:
+def _date(time: float, digits: int) -> str:
+    """Year, day of the year, hour, minute and second, rounded as a whole so that no second is 60."""
     whole, part = divmod(round(time * 10**digits), 10**digits)
     date = gmtime(whole)
-    return date.tm_year, date.tm_yday, date.tm_hour, date.tm_min, date.tm_sec + part / 10**digits
+    second = f"{date.tm_sec + part / 10**digits:{digits + 4}.{digits}f}"
+    return f"{date.tm_year:4d} {date.tm_yday:3d} {date.tm_hour:2d} {date.tm_min:2d} {second}"
 
 
-def _header(time: float, place: Floats, name: str, version: int) -> str:
+def _header(time: float, place: Floats, name: str, width: int, version: int) -> str:
     """In the columns of the manual's example, which are also apart by blanks."""
-    return (
-        "%4d %3d %2d %2d %8.4f %9.5f %10.5f %6.2f" % (*_date(time, 4), *place)
-        + f" {word(name):>6} {version:3d}"
-    )  # noqa: UP031
+    latitude, longitude, depth = place
+    origin = f"{_date(time, 4)} {latitude:9.5f} {longitude:10.5f} {depth:6.2f}"
+    return f"{origin} {word(name):>{width}} {version:3d}"
 
 
 def _places(locations: Locations) -> Floats:
@@ -50,8 +51,9 @@ def new_headers(locations: Locations, versions: Integers | None = None) -> list[
         locations.picks.events.name,
         " %7.4f %8.1f" + " %8.3f" * 6 + " %10.4g %7.4f %7.2f",
     )
+    width = _name_width(locations.picks)
     return [
-        _header(locations.time[i], places[i], names[i], 2 if versions is None else versions[i] + 1)
+        _header(locations.time[i], places[i], names[i], width, 2 if versions is None else versions[i] + 1)
         + f" {locations.used[i]:4d} {locations.grade[i]}"
         + form % tuple(np.nan_to_num(measures[i]))
         for i in np.flatnonzero(locations.picks.events.kind == LOCAL)
@@ -61,7 +63,9 @@ def new_headers(locations: Locations, versions: Integers | None = None) -> list[
 def data_descriptor(picks: Picks, wttype: int = 1) -> str:
     """For the files of `phase_blocks`."""
     width = _code_width(picks)
-    header = "year 1 i4,jday 6 i3,ihr 10 i2,min 12 i3,sec 16 d8.4,xlat 25 f9.5,xlon 34 f11.5,depth 46 f6.2,evid 53 a6,END"
+    origin = ("year 1 i4", "jday 6 i3", "ihr 10 i2", "min 12 i3", "sec 16 d8.4")
+    place = ("xlat 25 f9.5", "xlon 34 f11.5", "depth 46 f6.2")
+    name_width = _name_width(picks)
     fields = (
         ("year", 2, "i4"),
         ("jday", 7, "i3"),
@@ -69,16 +73,24 @@ def data_descriptor(picks: Picks, wttype: int = 1) -> str:
         ("min", 14, "i2"),
         ("sec", 18, "d6.3"),
         ("phase", 25, "a1"),
-        ("weight", 27, "f15.3"),
+        ("weight", 27, "e12.6"),
     )
     lines = [
-        *header.split(","),
+        *origin,
+        *place,
+        f"evid 53 a{name_width}",
+        f"vers {53 + name_width} i4",
+        "END",
         f"wttype {wttype}",
         f"sta 1 a{width}",
         *(f"{name} {width + at} {form}" for name, at, form in fields),
         "END",
     ]
     return "".join(f"{line}\n" for line in lines)
+
+
+def _name_width(picks: Picks) -> int:
+    return max(6, *map(len, picks.events.name.tolist()))
 
 
 def _code_width(picks: Picks) -> int:
@@ -91,23 +103,32 @@ def phase_blocks(
     """Each event's header, its kept picks with `values` in the place of the weight, and a blank line."""
     codes, width = [word(code) for code in picks.stations.code.tolist()], _code_width(picks)
     for event, header in zip(events, headers, strict=True):
+        name = word(picks.events.name[event])
         yield header + "\n"
         for row in picks.starts[event] + np.flatnonzero(kept[slice(*picks.starts[event : event + 2])]):
-            date = "%4d %3d %2d %2d  %6.3f" % _date(picks.events.time[event] + times_s[row], 3)  # noqa: UP031
-            yield f"{codes[picks.station[row]]:<{width}} {date} {picks.phase[row]} {values[row]:15.3f} {word(picks.events.name[event]):>6}\n"
+            code, date = codes[picks.station[row]], _date(picks.events.time[event] + times_s[row], 3)
+            yield f"{code:<{width}} {date} {picks.phase[row]} {values[row]:12.6e} {name:>6}\n"
         yield "\n"
 
 
 def plain_headers(locations: Locations) -> list[str]:
     rows = zip(locations.time, _places(locations), locations.picks.events.name, strict=True)
-    return [_header(time, place, name, 1) for time, place, name in rows]
+    width = _name_width(locations.picks)
+    return [_header(time, place, name, width, 1) for time, place, name in rows]
 
 
 def profile_lines(locations: Locations) -> Iterator[str]:
     yield "# longitude latitude depth_km time_s rms_s grade event\n"
     for i in np.flatnonzero(locations.located):
         place = f"{locations.longitude[i]:10.5f} {locations.latitude[i]:9.5f} {locations.depth_km[i]:8.3f}"
-        yield f"{place} {locations.time[i]:.4f} {locations.rms_s[i]:.4f} {locations.grade[i]} {word(locations.picks.events.name[i])}\n"
+        name = word(locations.picks.events.name[i])
+        yield f"{place} {locations.time[i]:.4f} {locations.rms_s[i]:.4f} {locations.grade[i]} {name}\n"
+
+
+def pick_name(picks: Picks, row: int) -> str:
+    """Its event, station and phase."""
+    event, station = picks.events.name[picks.event[row]], picks.stations.code[picks.station[row]]
+    return f"{word(event)} {word(station)} {PHASES[picks.phase[row]]}"
 
 
 def pick_lines(locations: Locations, kept: Array, *, with_weights: bool = False) -> Iterator[str]:
@@ -115,9 +136,9 @@ def pick_lines(locations: Locations, kept: Array, *, with_weights: bool = False)
     yield f"# event station phase observed_s computed_s residual_s{' weight' * with_weights}\n"
     observed = picks.events.time[picks.event] + picks.time_s
     for row in np.flatnonzero(kept & np.isfinite(locations.residual_s)):
-        names = f"{word(picks.events.name[picks.event[row]])} {word(picks.stations.code[picks.station[row]])} {PHASES[picks.phase[row]]}"
         residual, weight = locations.residual_s[row], f" {locations.weight[row]:.6g}" * with_weights
-        yield f"{names} {observed[row]:.3f} {observed[row] - residual:.3f} {residual:.4f}{weight}\n"
+        times = f"{observed[row]:.3f} {observed[row] - residual:.3f} {residual:.4f}"
+        yield f"{pick_name(picks, row)} {times}{weight}\n"
 
 
 def layer_maps(model: BlockModel, title: str, values: Array, form: str) -> Iterator[str]:

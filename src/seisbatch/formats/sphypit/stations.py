@@ -10,8 +10,9 @@ _FIELDS = ("sta", "iw", "lat", "lon", "xlat", "xlon", "ielev", "ptc", "stc", "fl
 
 
 def sphypit_stations(path: Path) -> tuple[list[tuple[StationRow, float]], list[Line]]:
-    """Each station with its integer weight; and the lines after the word dampers, where layers' errors may follow."""
-    lines, rows = iter(read_lines(path, "list of stations")), []
+    """Each station with its integer weight; and the layers' errors that follow the word dampers."""
+    lines = iter(read_lines(path, "list of stations"))
+    rows: list[tuple[StationRow, float]] = []
     while (form := Descriptor(lines, _FIELDS, {**POSITION_CHOICES, "ieltype": ("0", "1")})).end:
         form.require(path, "sta")
         form.require_position(path)

@@ -1,5 +1,6 @@
 """The dampers, prior model and fixed blocks that the parameters describe."""
 
+import logging
 from typing import Any
 
 import numpy as np
@@ -16,20 +17,22 @@ from seisbatch.formats.text import read_lines
 from seisbatch.legacy.sphypit.inputs import Inputs
 from seisbatch.tomography.settings import Settings
 
-_UNDAMPED = 1e8  # a relative error that holds nothing back
+_FROZEN, _UNDAMPED = 1e-8, 1e8  # relative errors that hold everything back, and nothing
+
+log = logging.getLogger(__name__)
 
 
 def settings_of(inputs: Inputs) -> Settings:
     """One update, with the hypocentres where their headers have them."""
     whole, model = inputs.whole, inputs.model
     if whole["ioutflg"] & 3 and whole["ires"] != 1:
-        raise inputs.parameters.error(
-            "ioutflg", "ioutflg asks for parts of the resolution matrix; set ires 1 with it"
-        )
+        log.warning("ioutflg asks for parts of the resolution matrix, which are left out unless ires is 1")
     return Settings(
         iterations=int(whole["ires"] >= 0),
-        slowness_error=np.minimum(
-            _errors(inputs) * _layer_weights(inputs)[:, model.block_layers] / model.slowness, _UNDAMPED
+        slowness_error=np.clip(
+            _errors(inputs) * _layer_weights(inputs)[:, model.block_layers] / model.slowness,
+            _FROZEN,
+            _UNDAMPED,
         ),
         inverse_covariance=_inverse_covariance(inputs) if whole["irflag"] else None,
         prior=read_slowness(inputs.files["aprifile"], model) if whole["iusepo"] == 1 else False,
@@ -38,7 +41,7 @@ def settings_of(inputs: Inputs) -> Settings:
         teleseism_cutoff_s=None if inputs.is_literal else inputs.real["trnc2"],
         relocate=False,
         resolution=whole["ires"] == 1,
-        couplings=bool(whole["ioutflg"] & 3),
+        couplings=bool(whole["ioutflg"] & 3) and whole["ires"] == 1,
     )
 
 
@@ -61,7 +64,7 @@ def _errors(inputs: Inputs) -> Floats:
 
 
 def _layer_weights(inputs: Inputs) -> Floats:
-    """They scale a layer's unknowns, and so their errors. By thickness, they even out the damping of a volume."""
+    """They scale a layer's unknowns, and so their errors. By thickness, they damp equal volumes alike."""
     model, kind = inputs.model, inputs.whole["iwgt"]
     if kind == 1 and inputs.layer_factors.min() <= 0:
         raise inputs.parameters.error(
@@ -81,17 +84,21 @@ def _free(inputs: Inputs) -> Array:
     free = np.tile(
         (layer > whole["kfirst"]) & ((layer < whole["klast"]) | (whole["klast"] <= whole["kfirst"])), (2, 1)
     )
+    if not whole["nkr"]:
+        if chosen.size:
+            log.warning("nkr is 0, so all blocks are solved for and mstor is not used")
+        return free
     if len(chosen) != whole["nkr"] or not np.isin(chosen, np.arange(free.size) + 1).all():
         raise inputs.parameters.error(
             "nkr",
             f"nkr is {whole['nkr']}, and mstor has {len(chosen)} numbers; list nkr blocks, "
             f"from 1 to {free.size}",
         )
-    return free & np.isin(np.arange(free.size) + 1, chosen).reshape(2, -1) if chosen.size else free
+    return free & np.isin(np.arange(free.size) + 1, chosen).reshape(2, -1)
 
 
 def _inverse_covariance(inputs: Inputs) -> Any:
-    """Symmetric matrices, each whole or as its lower triangle by rows: one for all blocks, or one for each phase and layer."""
+    """One matrix for all blocks, or one for each phase and layer; whole, or lower triangles by rows."""
     from scipy import sparse
 
     model, path = inputs.model, inputs.files["icovfile"]

@@ -60,11 +60,12 @@ class Inputs:
         rules = Rules("layered")
         if self.is_literal:
             return rules
-        cutoffs = {
-            "residual_cutoff_s": self.real[last],
-            "first_residual_cutoff_s": self.real[first] if first else None,
-        }
-        return replace(rules, distance_cutoff_km=self.real["delmax"] or None, **cutoffs)
+        return replace(
+            rules,
+            residual_cutoff_s=self.real[last],
+            first_residual_cutoff_s=self.real[first] if first else None,
+            distance_cutoff_km=self.real["delmax"] or None,
+        )
 
     def _model(self) -> BlockModel:
         files, whole, real = self.files, self.whole, self.real

@@ -109,7 +109,7 @@ class Files(dict[str, Path]):
 
 
 class Parameters:
-    """`real` and `whole` hold every number by name. A line of numbers alone goes on a list, or holds the layers' dampers."""
+    """`real` and `whole` hold the numbers by name. A line of numbers alone continues mstor, or is dampers."""
 
     def __init__(self, path: Path) -> None:
         self.path, self.real, self.whole = path, dict(_REALS), dict(_WHOLE)

@@ -13,7 +13,7 @@ from seisbatch.formats.sphypit import outputs
 from seisbatch.legacy.sphypit.inputs import Inputs
 from seisbatch.legacy.sphypit.parameters import OUTPUT_ENDINGS
 from seisbatch.tomography.geometry import Geometry
-from seisbatch.tomography.picks import PHASES, TELESEISM
+from seisbatch.tomography.picks import TELESEISM
 from seisbatch.tomography.quality import Locations
 from seisbatch.tomography.tracers import Tracer
 
@@ -61,11 +61,7 @@ def _ray_lines(locations: Locations, entries: Floats) -> Iterator[str]:
         for row, corners in zip(
             rows, tracer.corners(starts[rows], picks.station[rows], picks.phase[rows]), strict=True
         ):
-            names = (
-                outputs.word(name)
-                for name in (picks.events.name[picks.event[row]], picks.stations.code[picks.station[row]])
-            )
-            yield f"> {' '.join(names)} {PHASES[picks.phase[row]]}\n"
+            yield f"> {outputs.pick_name(picks, row)}\n"
             yield from (
                 f"{east:.5f} {north:.5f} {depth:.3f}\n"
                 for north, east, depth in corners.tolist()
