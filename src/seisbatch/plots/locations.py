@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
-from seisbatch.tomography.picks import PHASES
+from seisbatch.tomography.picks import PHASES, Events
 from seisbatch.tomography.quality import Locations, summary
 
 _BEFORE, _AFTER, _STATIONS = "#999999", "#d55e00", "#0072b2"
@@ -32,8 +32,9 @@ def hypocentres(locations: Locations) -> Figure:
     figure = Figure(figsize=(12, 9), layout="constrained")
     panels = figure.subplots(2, 2, sharex=True, sharey="row", height_ratios=(5, 2))
     size = float(np.clip(90 / np.sqrt(shown.sum()), 0.7, 4))
+    tables: tuple[Events | Locations, ...] = (events, locations)
     for (above, side), table, colour, title in zip(
-        panels.T, (events, locations), (_BEFORE, _AFTER), ("catalogue", "relocated"), strict=True
+        panels.T, tables, (_BEFORE, _AFTER), ("catalogue", "relocated"), strict=True
     ):
         x, y = frame.to_local(table.latitude[shown], table.longitude[shown])
         style = {"color": colour, "ms": size, "mew": 0, "rasterized": len(x) > _MOST_POINTS}
@@ -82,8 +83,8 @@ def residuals(locations: Locations, before: Floats | None = None) -> Figure:
                 rms = np.sqrt(np.nanmean(values[rows] ** 2))
                 histogram.hist(
                     values[rows],
-                    80,
-                    (-reach, reach),
+                    bins=80,
+                    range=(-reach, reach),
                     histtype="step",
                     color=colour,
                     label=f"{name}: RMS {rms:.3f} s",

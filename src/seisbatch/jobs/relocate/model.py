@@ -1,5 +1,6 @@
 """A job's model: layers, or a tomography's result, and the table [blocks] that divides it."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ from seisbatch.jobs.api import open_with_kind
 from seisbatch.jobs.jobfile import JobFile, Table
 from seisbatch.jobs.values import listed_values
 from seisbatch.tomography.picks import Picks
+
+log = logging.getLogger(__name__)
 
 
 class BlockKeys(Table):
@@ -78,7 +81,9 @@ def _divided(job: JobFile, model: BlockModel, keys: BlockKeys, picks: Picks) -> 
     if keys.size_km is not None:
         x, y = (_covering(along, keys.size_km) for along in frame.to_local(*sites))
     elif keys.file is not None:
-        x, y, _ = read_blocks(job.input("blocks.file", keys.file), len(tops))
+        x, y, factors = read_blocks(path := job.input("blocks.file", keys.file), len(tops))
+        if (factors != 1).any():
+            log.warning("%s: its scaling factors are not used; slowness_error sets the damping", path)
     else:
         x, y = (_edges(job, name, getattr(keys, name)) for name in ("x_edges_km", "y_edges_km"))
     cells = layers.replaced(vp=1, vs=1, x_edges_km=x, y_edges_km=y, groups=None)

@@ -51,6 +51,8 @@ def prepare(job: JobFile, output: Path | None) -> RelocateWork:
         rules = made_from(Rules, keys)
         picks = picks_of(job, keys, {"picks": "local"})
         model = model_of(job, keys.model, keys.vp_vs, keys.blocks, picks)
+        if keys.grid_spacing_km is not None and model.is_layered():
+            raise job.error("grid_spacing_km", "times in a 1-D model need no grid; remove this")
         return RelocateWork(picks, model, rules, job.output(keys.output, output), job.provenance())
 
 

@@ -87,4 +87,5 @@ class RelocateWork:
 
 
 def describe(picks: Picks) -> str:
-    return f"{len(picks.events):,} events with {len(picks):,} picks at {len(np.unique(picks.station)):,} stations"
+    stations = len(np.unique(picks.station))
+    return f"{len(picks.events):,} events with {len(picks):,} picks at {stations:,} stations"

@@ -1,12 +1,13 @@
 """The keys of a `tomography` job."""
 
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
 from seisbatch.earth.blocks import BlockModel
-from seisbatch.errors import InputError
+from seisbatch.errors import FieldError, InputError
 from seisbatch.formats.sphypit.model import read_block_values, read_slowness
 from seisbatch.formats.text import quoted, unpacked
 from seisbatch.jobs.jobfile import JobFile
@@ -18,12 +19,18 @@ from seisbatch.tomography.rules import Rules
 from seisbatch.tomography.settings import MatrixForm, Settings, SolverName
 
 _SOURCES = {"picks": "local", "shots": "shot", "teleseisms": "teleseism"}
-_NEEDS = {
-    "events": "picks",
-    "teleseism_cutoff_s": "teleseisms",
-    "station_error_s": "station_terms",
-    "probes": "resolution",
-}
+_OF_STEPS = ("first_residual_cutoff_s", "max_steps", "damped", "fixed_depth_steps", "search")
+_OF_EVENTS = ("events", "relocate", "worst_grade", "fix_depth", "min_depth_km", *_OF_STEPS)
+_NEEDS = (
+    (_OF_EVENTS, ("picks",)),
+    (_OF_STEPS, ("relocate",)),
+    (("residual_cutoff_s", "distance_cutoff_km"), ("picks", "shots")),
+    (("teleseism_cutoff_s",), ("teleseisms",)),
+    (("station_error_s",), ("station_terms",)),
+    (("probes",), ("resolution",)),
+    (("seed",), ("holdout", "resolution", "checkerboard", "spikes")),
+)
+"""Keys that would do nothing, unless one of some others is set."""
 
 
 class TomographyKeys(LocationKeys):
@@ -61,13 +68,17 @@ def prepare(job: JobFile, output: Path | None) -> TomographyWork:
     keys = job.parse(TomographyKeys)
     if not (sources := {key: kind for key, kind in _SOURCES.items() if getattr(keys, key)}):
         raise job.error("picks", "this key is missing; add it, or shots or teleseisms")
-    for key, needed in _NEEDS.items():
-        if key in keys.model_fields_set and not getattr(keys, needed):
-            raise job.error(key, f"this goes with {needed}; set that, or remove this")
+    for dependent, needed in _NEEDS:
+        given = [key for key in dependent if key in keys.model_fields_set]
+        if given and not any(getattr(keys, key) for key in needed):
+            raise job.error(given[0], f"this goes with {' or '.join(needed)}; set that, or remove this")
     with job.blaming_keys():
         rules = made_from(Rules, keys)
         picks = picks_of(job, keys, sources)
         model = model_of(job, keys.model, keys.vp_vs, keys.blocks, picks)
+        for key in ("grid_spacing_km", "smoothing"):
+            if getattr(keys, key) and model.cell_starts[-1] == len(model.tops_km):
+                raise job.error(key, "the layers of this model are not divided; add [blocks], or remove this")
         settings = made_from(
             Settings, keys, fixed_layers=tuple(keys.fixed_layers), **_from_files(job, keys, model)
         )
@@ -78,6 +89,8 @@ def prepare(job: JobFile, output: Path | None) -> TomographyWork:
 
 def _from_files(job: JobFile, keys: TomographyKeys, model: BlockModel) -> dict[str, Any]:
     found: dict[str, Any] = {}
+    if isinstance(keys.slowness_error, bool):
+        raise job.error("slowness_error", "this is no switch; give a part of the slowness, such as 0.03")
     if isinstance(keys.slowness_error, str):
         errors = read_block_values(
             job.input("slowness_error", keys.slowness_error), model, "file of slowness errors"
@@ -87,17 +100,28 @@ def _from_files(job: JobFile, keys: TomographyKeys, model: BlockModel) -> dict[s
         path = job.input("prior", keys.prior)
         found["prior"] = stored_model(job, "prior", path) if is_result(path) else read_slowness(path, model)
     if keys.inverse_covariance is not None:
-        found["inverse_covariance"] = _read_matrix(job.input("inverse_covariance", keys.inverse_covariance))
+        path = job.input("inverse_covariance", keys.inverse_covariance)
+        found["inverse_covariance"] = _read_matrix(path, 2 * len(model))
     return found
 
 
-def _read_matrix(path: Path) -> Any:
+def _read_matrix(path: Path, unknowns: int) -> Any:
     from scipy import io, sparse
 
+    # SciPy's reader aborts the process if its stream is closed before it, as happens after an error.
     with unpacked(path, "matrix") as stream:
-        try:
-            return sparse.csr_array(io.mmread(stream), dtype=float)
-        except (ValueError, OverflowError) as error:
-            raise InputError(
-                f"{path} is not in Matrix Market form: {quoted(str(error))}; write it with scipy.io.mmwrite"
-            ) from None
+        content = stream.read()
+    try:
+        rows, columns, entries, _, numbers, _ = io.mminfo(BytesIO(content))
+        fits = rows == columns == unknowns and entries <= unknowns**2 and numbers in ("real", "integer")
+        if fits:
+            return sparse.csr_array(io.mmread(BytesIO(content)), dtype=float)
+    except (ValueError, OverflowError) as error:
+        raise InputError(
+            f"{path} is not in Matrix Market form: {quoted(str(error))}; write it with scipy.io.mmwrite"
+        ) from None
+    raise FieldError(
+        "inverse_covariance",
+        f"{path} is {rows:,} by {columns:,}, with {entries:,} {numbers} entries; "
+        f"give real numbers in {unknowns:,} rows and columns, P then S",
+    )

@@ -50,7 +50,8 @@ class TomographyWork:
             picks, problem.model, problem.rules, physics, entries, tuple(problem.steps)
         )
         updates = problem.steps.count("blocks")
-        self.summary = f"{describe(picks)}; {2 * len(problem.model):,} slownesses, {updates} update{'s' * (updates != 1)}"
+        unknowns = f"{2 * len(problem.model):,} slownesses"
+        self.summary = f"{describe(picks)}; {unknowns}, {updates} update{'s' * (updates != 1)}"
 
     def join(self, comm: Any, earlier: Arrays) -> None:
         from seisbatch.tomography.inversion import Inversion
