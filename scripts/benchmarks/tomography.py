@@ -1,4 +1,4 @@
-"""Relocation beside VELEST and tomography on the Italian picks, and a synthetic catalogue of 100,000 events."""
+"""Relocation beside VELEST and tomography on the Italian picks, and a large synthetic catalogue."""
 
 import argparse
 import os
@@ -58,7 +58,7 @@ def write_job(name: str, text: str) -> list[str]:
 
 def write_velest(picks: seisbatch.Picks, layers: np.ndarray, program: Path) -> None:
     """For the build with station codes of six letters, in single-event mode with equal weights."""
-    Path("velest.cmn").write_text(VELEST_CONTROL + "\n" * 12)
+    Path("velest.cmn").write_text(VELEST_CONTROL + "\n" * 10)
     for name in ("regionsnamen.dat", "regionskoord.dat"):
         Path(name).symlink_to(program.with_name(name))
     tables = (
@@ -68,17 +68,18 @@ def write_velest(picks: seisbatch.Picks, layers: np.ndarray, program: Path) -> N
     Path("velest.mod").write_text("model\n" + "".join(tables))
     sites, events = picks.stations, picks.events
     codes = [code.rpartition(".")[2] for code in sites.code]
-    rows = zip(
-        codes, sites.latitude, sites.longitude, -1000 * sites.depth_km, range(1, len(codes) + 1), strict=True
-    )
-    form = "(a6,f7.4,a1,1x,f8.4,a1,1x,i4,1x,i1,1x,i3,1x,f5.2,2x,f5.2)\n"
-    Path("velest.sta").write_text(
-        form + "".join("%-6s%7.4fN %8.4fE %4.0f 1 %3d  0.00   0.00\n" % row for row in rows) + "\n"
-    )  # noqa: UP031
+    with Path("velest.sta").open("w") as stream:
+        stream.write("(a6,f7.4,a1,1x,f8.4,a1,1x,i4,1x,i1,1x,i3,1x,f5.2,2x,f5.2)\n")
+        for index, code in enumerate(codes):
+            place = f"{sites.latitude[index]:7.4f}N {sites.longitude[index]:8.4f}E"
+            elevation = -1000 * sites.depth_km[index]
+            stream.write(f"{code:<6}{place} {elevation:4.0f} 1 {index + 1:3d}  0.00   0.00\n")
+        stream.write("\n")
     with Path("velest.pha").open("w") as stream:
         for index in range(len(events)):
             date = datetime.fromtimestamp(events.time[index], UTC)
-            place = f"{events.latitude[index]:7.4f}N {events.longitude[index]:8.4f}E {events.depth_km[index]:7.2f}"
+            place = f"{events.latitude[index]:7.4f}N {events.longitude[index]:8.4f}E"
+            place += f" {events.depth_km[index]:7.2f}"
             stream.write(f"{date:%y%m%d %H%M} {events.time[index] % 60:5.2f} {place}   1.00\n")
             rows = range(*picks.starts[index : index + 2])
             fields = [
@@ -106,11 +107,12 @@ def compare_relocation(italy: Path, velest: Path | None, rounds: int) -> None:
     )
     if velest:
         write_velest(picks, np.loadtxt(italy / "model_1d.txt"), velest)
-        theirs = measure([str(velest)]).seconds
-        done = Path("velest.out").read_text(errors="replace").count("ORIGIN")
+        # It ends with an error at the end of its input, so its solutions are counted instead.
+        theirs = measure(["sh", "-c", '"$0" || true', str(velest)]).seconds
+        if (done := Path("single.out").read_text(errors="replace").count("ORIGIN")) != count:
+            sys.exit(f"VELEST located {done:,} of {count:,} events")
         print(
-            f"VELEST: {theirs:.1f} s, {count / theirs:,.0f} a second ({done:,} solutions); "
-            f"ratio {theirs / seconds:.1f}",
+            f"VELEST: {theirs:.1f} s, {count / theirs:,.0f} a second; ratio {theirs / seconds:.1f}",
             flush=True,
         )
 
@@ -154,7 +156,8 @@ def write_catalogue(share: float) -> str:
     )
     edges = f"{{ start = {-reach}, stop = {reach}, step = 4 }}"
     files = 'picks = "picks.pha"\nstations = "network.csv"\nmodel = "layers.txt"\npick_error_s = 0.05\n'
-    return f"{files}iterations = 2\nsmoothing = 1\n[blocks]\ncentre = {list(networks.CENTRE)}\nx_edges_km = {edges}\ny_edges_km = {edges}\n"
+    blocks = f"centre = {list(networks.CENTRE)}\nx_edges_km = {edges}\ny_edges_km = {edges}\n"
+    return f"{files}iterations = 2\nsmoothing = 1\n[blocks]\n{blocks}"
 
 
 def proportional_megabytes(process: int) -> float:

@@ -106,7 +106,8 @@ def hypodd_lines(picks):
     events, codes = picks.events, picks.stations.code.tolist()
     for index, (first, end) in enumerate(zip(picks.starts, picks.starts[1:], strict=False)):
         date = datetime.fromtimestamp(events.time[index], UTC).strftime("%Y %m %d %H %M %S.%f")
-        yield f"# {date} {events.latitude[index]:.5f} {events.longitude[index]:.5f} {events.depth_km[index]:.3f} 0 0 0 0 {events.name[index]}\n"
+        place = f"{events.latitude[index]:.5f} {events.longitude[index]:.5f} {events.depth_km[index]:.3f}"
+        yield f"# {date} {place} 0 0 0 0 {events.name[index]}\n"
         rows = zip(
             *(column[first:end].tolist() for column in (picks.station, picks.time_s, picks.phase)),
             strict=True,
@@ -120,9 +121,8 @@ def write_inputs(folder, picks, model=LAYERS):
         stream.writelines(hypodd_lines(picks))
     stations = picks.stations
     rows = zip(stations.code, stations.latitude, stations.longitude, -1000 * stations.depth_km, strict=True)
-    (folder / "network.csv").write_text(
-        "name,latitude,longitude,elevation_m\n" + "".join("%s,%.5f,%.5f,%.0f\n" % row for row in rows)
-    )  # noqa: UP031
+    lines = (f"{code},{north:.5f},{east:.5f},{up:.0f}\n" for code, north, east, up in rows)
+    (folder / "network.csv").write_text("name,latitude,longitude,elevation_m\n" + "".join(lines))
     np.savetxt(
         folder / "layers.txt",
         np.transpose([model.tops_km, model.vp, model.vs]),

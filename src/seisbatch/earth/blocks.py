@@ -180,7 +180,7 @@ class BlockModel:
         return self.groups[self.cells_at(x_km, y_km, depth_km)]
 
     def common_grid(self) -> tuple[Floats, Floats, Floats, Integers]:
-        """The edges of all layers in x, y and depth, and the block of each cell between them, with axes (depth, y, x)."""
+        """All layers' edges in x, y and depth, and the blocks between them, with axes (depth, y, x)."""
         edges = [
             np.unique(np.concatenate(layers))
             for layers in (self.x_edges_km, self.y_edges_km, (self.tops_km, self.bases_km))

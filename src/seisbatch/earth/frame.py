@@ -1,4 +1,4 @@
-"""A region's own coordinates: longitude and latitude on a sphere that is turned to put the region on its equator."""
+"""A region's own coordinates: longitude and latitude on a sphere turned to put it on the equator."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -38,7 +38,7 @@ def posterior_matrices(system: System) -> tuple[Floats, Floats] | None:
 
 
 def resolution_and_variance(system: System, settings: Settings) -> Floats:
-    """The diagonals of the two matrices: exact for a small model, and else from random probes (Bekas et al., 2007)."""
+    """The diagonals of the two matrices: exact if small, or else from random probes (Bekas et al., 2007)."""
     if system.size <= MOST_EXACT:
         matrices = posterior_matrices(system)
         return system.team.of_root(np.array([matrix.diagonal() for matrix in matrices or ()]))
@@ -71,7 +71,7 @@ def couplings(system: System, model: BlockModel) -> Floats:
     phase, block = np.divmod(system.active, len(model))
     cell, place = (
         np.unique(model.groups, return_index=True)[1][block],
-        system.spread(np.arange(system.size), -1).astype(int),
+        system.spread(np.arange(float(system.size)), -1).astype(int),
     )
     layer, own = model.cell_layers[cell], np.arange(system.size)
     (rows, columns), start = model.shapes[layer].T, model.cell_starts[layer]
@@ -113,7 +113,7 @@ def recovered(
     noise: list[Floats],
     settings: Settings,
 ) -> Floats:
-    """The relative change of each P and S speed that the job's updates find, from the times of `change` and noise."""
+    """The relative change of P and S speeds that the updates find from the times of `change`, with noise."""
     slowness = start.slowness
     truth = np.zeros(len(system.hits))
     truth[: slowness.size] = (slowness / (1 + change) - slowness).ravel()
@@ -134,7 +134,7 @@ def recovered(
 def trade_off(
     system: System, start: BlockModel, change: Floats, total_weight: float, settings: Settings
 ) -> Floats:
-    """For several factors on the prior errors, one step from the start: the factor, the misfit in s, and the change.
+    """One step from the start for several factors on the prior errors: the factor, misfit in s and change.
 
     `change` is that of all unknowns so far. The last column is the root mean square of the relative change of
     slowness.

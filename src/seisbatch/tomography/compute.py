@@ -48,14 +48,14 @@ def travel_times(
     grid_spacing_km: float | None = None,
     ellipticity: bool = True,
 ) -> Floats:
-    """The first arrival for each pick in seconds, from where the catalogue has its event; NaN if it has it nowhere."""
+    """Each pick's first arrival in seconds, from its event's place in the catalogue; NaN without one."""
     if (picks.events.kind == TELESEISM).any():
         raise InputError("travel_times is for local events and shots; leave the teleseisms out")
     rays = _tracer(picks, model, Rules(tracer, grid_spacing_km, ellipticity))
     places = catalogue_hypocentres(picks, rays.geometry)
     places[:, 2] = np.maximum(places[:, 2], model.tops_km[0])
     times = rays.arrivals(np.nan_to_num(places), picks.event, picks.station, picks.phase).time_s
-    return np.where(np.isnan(places).any(axis=1)[picks.event], np.nan, times)
+    return np.where(np.isnan(places[picks.event]).any(axis=1), np.nan, times)
 
 
 def relocate(picks: Picks, model: BlockModel, **rules: Any) -> Locations:

@@ -18,8 +18,10 @@ _SWEEP = Kernel("seisbatch.tomography.kernel.sweeping", "sweep")
 _UNREACHED = 1e4
 _SETTLED_S = 0.003  # The round after one that changed no time by more changes next to nothing.
 _MOST_ROUNDS = 12
-_USUAL_NODES = 400_000
-_GROWTH = 1.3  # of the spacing from node to node, outside the blocks
+_GROWTH = 1.3  # of the spacing from node to node, beyond the last faces
+_CHOICES = [(across, 1.0, 100_000) for across in (24, 12, 8, 6, 4)]
+_CHOICES += [(across, _GROWTH, 400_000) for across in (3, 2, 1)]
+"""Nodes across a usual block, their growth, and the most nodes in all. The first grid that fits is taken."""
 
 Store = Callable[[str, tuple[int, ...], Callable[[int], Array]], Array]
 """Given a name, a shape and a function for each entry of its first axis, gives the whole array in float32."""
@@ -61,10 +63,10 @@ class Eikonal:
         widths = np.concatenate(
             [np.diff(edges) for edges in (*model.x_edges_km, *model.y_edges_km) if len(edges) > 2]
         )
-        for spacing in [spacing_km] if spacing_km else np.median(widths) / [3, 2, 1]:
-            self.grid = _grid(model, places, float(spacing))
+        for across, growth, most_nodes in _CHOICES[: 1 if spacing_km else None]:
+            self.grid = _grid(model, places, spacing_km or float(np.median(widths)) / across, growth)
             self.shape = (len(self._groups), LANES, len(self.grid.z), len(self.grid.y), len(self.grid.x))
-            if np.prod(self.shape[2:]) <= _USUAL_NODES:
+            if np.prod(self.shape[2:]) <= most_nodes:
                 break
         self._reference: Array | None = None
 
@@ -106,7 +108,7 @@ class Eikonal:
         return store(name, self.shape, solve_group).reshape(-1, *self.shape[2:])
 
 
-def _grid(model: BlockModel, places: Floats, spacing: float) -> Grid:
+def _grid(model: BlockModel, places: Floats, spacing: float, growth: float) -> Grid:
     """Nodes lie on the faces of the blocks, so that each cell is uniform."""
     low, high = places.min(axis=0), places.max(axis=0)
     span = float(np.hypot(*(high - low)[:2]))
@@ -117,24 +119,28 @@ def _grid(model: BlockModel, places: Floats, spacing: float) -> Grid:
             low[axis] - margin,
             high[axis] + margin,
             spacing,
+            growth,
         )
         for axis, layers in enumerate((model.x_edges_km, model.y_edges_km))
     )
     # Rays dive by up to about a third of their length, and not far into a layer that has no base.
     base = max(high[2] + margin, min(high[2] + span / 3, model.tops_km[-1] + spacing))
     # Layers are thin beside the width of a block, and rays cross them obliquely.
-    z = flat_depth(_axis(model.tops_km, model.tops_km[0], base, 0.7 * spacing, closest=0))
+    z = flat_depth(_axis(model.tops_km, model.tops_km[0], base, 0.7 * spacing, growth, closest=0))
     return Grid(x, y, z, np.cos(y / RADIUS_KM))
 
 
-def _axis(faces: Floats, low: float, high: float, spacing: float, closest: float = 0.25) -> Floats:
+def _axis(
+    faces: Floats, low: float, high: float, spacing: float, growth: float, closest: float = 0.25
+) -> Floats:
     """From `low` to `high`, through the faces that are not closer together than a part of the spacing."""
     kept: list[float] = []
     for face in faces[(faces >= low) & (faces <= high)].tolist() or [(low + high) / 2]:
         if not kept or face - kept[-1] > closest * spacing:
             kept.append(face)
     inner = [np.linspace(a, b, int(np.ceil((b - a) / spacing - 1e-6)) + 1)[1:] for a, b in pairwise(kept)]
-    steps = np.cumsum(spacing * _GROWTH ** np.maximum(np.arange(100) - 3, 0))
+    count = int((high - low) / spacing) + 1
+    steps = np.cumsum(spacing * growth ** (np.arange(count) - 3).clip(0, 100))
     before, after = (
         steps[: np.searchsorted(steps, reach) + (reach > 0)] for reach in (kept[0] - low, high - kept[-1])
     )

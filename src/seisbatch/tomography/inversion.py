@@ -31,6 +31,7 @@ from seisbatch.tomography.tracers import Tracer
 State = dict[str, Array]
 
 _LARGEST_CHANGE = 1.5  # the factor by which one update may change a slowness
+_WORSE = 1.05  # the growth of a misfit that is worth a warning
 
 log = logging.getLogger(__name__)
 
@@ -97,7 +98,7 @@ class Inversion:
         return state | {"first_residual_s": state["residual_s"], "first_weight": state["weight"]}
 
     def _anchor_residuals(self, state: State) -> None:
-        """Picks that are given as residuals enter at such a time that the starting model leaves just those."""
+        """Picks given as residuals enter at such a time that the starting model leaves just those."""
         picks, entries = self.problem.picks, state["entries"]
         far = np.flatnonzero(picks.kind == TELESEISM)
         if (
@@ -169,6 +170,8 @@ class Inversion:
                 problem.settings.relocate and (state["status"] != FIXED).any()
             )
             log.info("%s: weighted RMS of %s%s", problem.step_name(number), fits or "nothing", events)
+            if number and (misfits > _WORSE * state["misfits"][-2])[:-1].any():
+                log.warning("this model fits worse than the last; lower slowness_error, or add smoothing")
         return state
 
     def system(

@@ -1,4 +1,4 @@
-"""Geiger's method, for many events at once. A hypocentre is a row of x, y, depth, and time after its event's."""
+"""Geiger's method for many events at once. A hypocentre is x, y, depth, and time after its event's."""
 
 from typing import NamedTuple
 
@@ -152,7 +152,8 @@ def _steps(
     matrices: Floats, pulls: Floats, steps: Integers, held: Array, headroom: Floats, rules: Rules
 ) -> tuple[Floats, Floats, Array]:
     """The next step, the one at constant depth, and whether the equations are singular."""
-    level = np.ix_(np.arange(len(pulls)), (0, 1, 3), (0, 1, 3))
+    others = np.array([0, 1, 3])
+    level = np.ix_(np.arange(len(pulls)), others, others)
     # Damping lets a depth that the picks leave open stay where it is.
     values = np.linalg.eigvalsh(matrices[level])
     singular = ~(values[:, 0] > _SINGULAR * values[:, -1])
@@ -165,9 +166,7 @@ def _steps(
         singular[:, None, None], np.eye(4), matrices + (size * damping)[:, None, None] * np.diag([1, 1, 1, 0])
     )
     # The other three unknowns follow the depth's step in proportion.
-    solved = np.linalg.solve(
-        matrices[level], np.stack([pulls[:, [0, 1, 3]], matrices[:, [0, 1, 3], 2]], axis=-1)
-    )
+    solved = np.linalg.solve(matrices[level], np.stack([pulls[:, others], matrices[:, others, 2]], axis=-1))
     level_step, follow = np.insert(solved[..., 0], 2, 0, axis=1), np.insert(-solved[..., 1], 2, 1, axis=1)
     stiffness = np.maximum(np.einsum("ei,ei->e", matrices[:, 2], follow), _SINGULAR * size + 1e-300)
     sinking = np.einsum("ei,ei->e", pulls, follow) / stiffness
@@ -182,7 +181,7 @@ def _steps(
 
 
 def search(tracer: Tracer, picks: Picks, events: Integers, depths_km: Floats, rules: Rules) -> Floats:
-    """Starts for events that have picks: the best of rings around the first station, by least absolute residuals.
+    """Starts for events with picks: the least absolute residuals on rings around the first station.
 
     A depth that is not NaN is kept.
     """

@@ -28,7 +28,7 @@ WORST_GRADE = 8
 
 @dataclass(frozen=True, eq=False)
 class Locations:
-    """A row for each of `picks.events`. One that was not located keeps its start, and has NaN for its measures.
+    """A row for each of `picks.events`. One that is not located keeps its start, with NaN for measures.
 
     Attributes:
         time: Of the origin, in seconds after 1970.
@@ -41,8 +41,8 @@ class Locations:
         shift_km: East, north and down from the start.
         last_step_km: The largest component of the last step.
         grade: 1, plus one for each of seven tests that it fails.
-        residual_s, weight: For each pick: observed less computed, and its weight with the cutoffs, 0 if it is
-            not used.
+        residual_s, weight: For each pick: observed less computed, and its weight with the cutoffs, 0 if it
+            has no ray.
     """
 
     picks: Picks
@@ -85,7 +85,7 @@ class Locations:
         return np.array(STATUSES)[self.status]
 
     def ellipsoids(self) -> tuple[Floats, Floats, Floats]:
-        """Semi-axes of one standard error in km, longest first, with their azimuths and plunges in degrees."""
+        """Semi-axes of one standard error in km, longest first, with azimuths and plunges in degrees."""
         values, vectors = np.linalg.eigh(np.nan_to_num(self.covariance_km2))
         east, north, down = np.moveaxis(vectors[..., ::-1] * np.where(vectors[:, 2:, ::-1] < 0, -1, 1), 1, 0)
         found = (
@@ -100,7 +100,8 @@ class Locations:
 def summary(status: Array) -> str:
     failures = Counter(status[(status >= TOO_FEW) & (status != FIXED)].tolist())
     reasons = "".join(f"; {count:,} failed: {STATUSES[code]}" for code, count in sorted(failures.items()))
-    return f"located {np.count_nonzero(status < TOO_FEW):,} of {np.count_nonzero(status != FIXED):,} events{reasons}"
+    located, free = np.count_nonzero(status < TOO_FEW), np.count_nonzero(status != FIXED)
+    return f"located {located:,} of {free:,} events{reasons}"
 
 
 def assess(tracer: Tracer, picks: Picks, starts: Floats, found: Located, rules: Rules) -> dict[str, Array]:

@@ -1,4 +1,4 @@
-"""What is known before the data. Unknowns are P slownesses, S slownesses, then each station's P and S terms."""
+"""What is known before the data. Unknowns are P, then S slownesses, then each station's two terms."""
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +9,7 @@ from seisbatch.tomography.settings import Settings
 
 
 class Regularisation:
-    """Dampers hold back each step, or with a prior the whole change. Smoothing and station terms always act on that.
+    """Dampers hold back each step, or with a prior the whole change, as smoothing always does.
 
     Attributes:
         matrix: Cp⁻¹, with the smoothing.

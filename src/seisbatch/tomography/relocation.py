@@ -79,7 +79,7 @@ def relocated(
     starts: Floats | None = None,
     trail: list[Floats] | None = None,
 ) -> tuple[Floats, dict[str, Array]]:
-    """The hypocentres, and the columns of `Locations`. Without `starts`, the events start where the catalogue has them."""
+    """The hypocentres, and the columns of `Locations`. The `starts` are by default the catalogue's."""
     catalogue = catalogue_hypocentres(picks, tracer.geometry)
     is_local = picks.events.kind == LOCAL
     if starts is None:

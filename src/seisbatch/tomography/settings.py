@@ -65,14 +65,14 @@ class Settings:
                 raise FieldError(
                     name, f"{value} cannot be used; give a whole number from {least} to {most:,}"
                 )
-        for name, least, most in (
+        for name, low, high in (
             ("smoothing", 0, 1e6),
             ("vertical_smoothing", 0, 1e6),
             ("holdout", 0, 0.5),
             ("solver_tolerance", 1e-14, 0.1),
         ):
-            if not least <= getattr(self, name) <= most:
-                raise FieldError(name, f"{getattr(self, name):g} cannot be used; give {least:g} to {most:g}")
+            if not low <= getattr(self, name) <= high:
+                raise FieldError(name, f"{getattr(self, name):g} cannot be used; give {low:g} to {high:g}")
         require_positive("station_error_s", self.station_error_s)
         if self.teleseism_cutoff_s is not None:
             require_positive("teleseism_cutoff_s", self.teleseism_cutoff_s)

@@ -34,7 +34,7 @@ def uses_petsc(settings: Settings, ranks: int) -> bool:
 
 
 def assembles(system: "System", settings: Settings) -> bool:
-    """The matrix fills in, so it pays only if it is smaller than the rays, or if a preconditioner needs it."""
+    """The matrix fills in, so it pays only if it is smaller than the rays, or a preconditioner needs it."""
     if settings.matrix != "auto":
         return settings.matrix == "assembled"
     words = f"{os.environ.get('PETSC_OPTIONS', '')} {settings.petsc_options}".split()
@@ -44,7 +44,7 @@ def assembles(system: "System", settings: Settings) -> bool:
 
 @contextmanager
 def solver_for(system: "System", settings: Settings, stiffening: float = 1.0) -> Iterator[Solve]:
-    """For the data's matrix plus `stiffening` times the prior's. Every answer is checked against the equations."""
+    """For the data's matrix plus `stiffening` times the prior's. Every answer is checked."""
     prior = stiffening * system.prior
     diagonal = system.data_diagonal + prior.diagonal()
     if uses_petsc(settings, system.team.size):

@@ -128,7 +128,7 @@ class System:
         return totals
 
     def own_data_rows(self) -> sparse.csr_array:
-        """This rank's even share of the rows of the data's normal matrix. They are summed for one rank at a time."""
+        """This rank's even share of the rows of the data's normal matrix, summed for one rank at a time."""
         cuts, own = self.team.cuts(self.size), None
         for rank in range(self.team.size):
             rows = slice(*cuts[rank : rank + 2])

@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 
 class Team:
-    """Every method but `share` must be called by all ranks, and gives all the same answer."""
+    """Every method but `cuts` and `share` must be called by all ranks, and gives all the same answer."""
 
     def __init__(self, comm: Any = None) -> None:
         self.comm = comm

@@ -71,9 +71,10 @@ def _surface_times(
     nodes = np.linspace(low, high, 2 + int((high - low) / _NODE_STEP_DEG))
     branches = (_CORE_BRANCHES if low > _SHADOW_DEG else _BRANCHES)[phase]
     find = _ak135().get_ray_paths if ellipticity else _ak135().get_travel_times
-    arrivals = [next(iter(find(depth_km, node, branches)), None) for node in nodes]
-    if None in arrivals:
-        return np.full((2, len(degrees)), np.nan)
+    candidates = [find(depth_km, node, branches) for node in nodes]
+    if not all(candidates):
+        return np.full(len(degrees), np.nan), np.full(len(degrees), np.nan)
+    arrivals = [found[0] for found in candidates]
     curve = CubicHermiteSpline(
         nodes, *np.transpose([(found.time, found.ray_param_sec_degree) for found in arrivals])
     )

@@ -94,7 +94,7 @@ class Tracer:
         return self._collect(phase, lambda room: _TRACE(self._blocks, rays, *scratch, room))
 
     def corners(self, places: Floats, station: Integers, phase: Integers) -> Floats:
-        """Latitude, longitude and depth along layered rays, from a place each. Shape (rays, corners, 3), padded with NaN."""
+        """Latitude, longitude and depth along layered rays: shape (rays, corners, 3), padded with NaN."""
         frame, layers, count = self.geometry.frame, len(self.model.tops_km), len(phase)
         room = _room(0, 0, 0)._replace(corners=np.full((count, 2 * layers + 1, 2), np.nan))
         _TRACE(

@@ -44,7 +44,7 @@ def add_delays(
 def descend(
     grid: Grid, fields: Array, field_of: Integers, blocks: Blocks, rays: Rays, lengths: Lengths
 ) -> None:
-    """Follow the steepest descent of time from each source to its station, from ray `lengths.cursor[2]` on."""
+    """Follow the steepest descent of time from source to station, from ray `lengths.cursor[2]` on."""
     for ray in range(lengths.cursor[2], len(rays.phase)):
         source, station, phase = (
             rays.sources[rays.source[ray]],

@@ -68,7 +68,7 @@ def first_arrival(
     distance: float,
     room: Floats,
 ) -> tuple[float, float, int]:
-    """Time, horizontal slowness, and the refracting layer or `DIRECT`, between depths in the layers `first` and `last`."""
+    """Time, horizontal slowness, and the refractor or `DIRECT`, from the layer `first` to `last`."""
     time, p = _direct(tops, slowness, upper, lower, first, last, distance, room)
     refractor = DIRECT
     for layer in range(len(slowness)):

@@ -1,4 +1,4 @@
-"""The rays of SPHYPIT90: found in the mean layers between source and station, and timed through the blocks."""
+"""The rays of SPHYPIT90: found in the mean layers along their way, and timed through the blocks."""
 
 from seisbatch.arrays import Floats
 from seisbatch.compiled.lanes import inlined, root

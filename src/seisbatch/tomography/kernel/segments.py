@@ -67,7 +67,7 @@ def cross_layer(
     length: float,
     lengths: Lengths,
 ) -> float:
-    """The mean slowness between (x, y) and (x, y) in a layer. A `length` above 0 is shared among the cells."""
+    """The mean slowness between two points of a layer. A `length` above 0 is shared among the cells."""
     x, y, dx, dy = ends[0], ends[1], ends[2] - ends[0], ends[3] - ends[1]
     x_first, x_end = blocks.x_starts[layer], blocks.x_starts[layer + 1]
     y_first, y_end = blocks.y_starts[layer], blocks.y_starts[layer + 1]

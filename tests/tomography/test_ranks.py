@@ -1,0 +1,81 @@
+"""PETSc on real ranks."""
+
+import numpy as np
+import pytest
+from support import networks
+from support.commands import refused
+from support.commands import seisbatch as command
+
+import seisbatch
+
+KEYS = {
+    "kind": '"tomography"',
+    "picks": '"picks.pha"',
+    "stations": '"network.csv"',
+    "model": '"layers.txt"',
+    "iterations": 2,
+    "smoothing": 1,
+    "station_terms": "true",
+    "resolution": "true",
+    "checkerboard": 2,
+    "solver_tolerance": 1e-10,
+    "blocks.centre": list(networks.CENTRE),
+    "blocks.x_edges_km": [-40, -20, -10, 0, 10, 20, 40],
+    "blocks.y_edges_km": [-40, -20, -10, 0, 10, 20, 40],
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder, model = tmp_path_factory.mktemp("ranks"), networks.chequered(networks.blocks())[0]
+    picks = networks.survey(model, 40, 12, noise_s=0.02, tracer="layered")
+    networks.write_inputs(folder, networks.misplaced(picks))
+    return folder
+
+
+def job(folder, ranks, **keys):
+    path = networks.write_toml(folder / "job.toml", KEYS, **{key: f'"{text}"' for key, text in keys.items()})
+    return "run", path, "--overwrite", "-n", ranks
+
+
+def run(folder, ranks, **keys):
+    command(*job(folder, ranks, **keys), cwd=folder)
+    return seisbatch.open(folder / "job.h5")
+
+
+@pytest.fixture(scope="module")
+def by_scipy(folder):
+    return {tracer: run(folder, 1, solver="scipy", tracer=tracer) for tracer in ("layered", "eikonal")}
+
+
+@pytest.mark.parametrize(
+    ("ranks", "tracer", "keys"),
+    [
+        (1, "layered", {"matrix": "unassembled"}),
+        (2, "layered", {"matrix": "assembled"}),
+        (2, "eikonal", {"matrix": "unassembled"}),
+        (3, "layered", {"matrix": "unassembled"}),
+        (3, "layered", {"petsc_options": "-ksp_type gmres -pc_type bjacobi -sub_pc_type lu"}),
+    ],
+)
+def test_ranks_and_solvers_agree(folder, by_scipy, ranks, tracer, keys):
+    found, expected = run(folder, ranks, solver="petsc", tracer=tracer, **keys), by_scipy[tracer]
+    assert abs(expected.model.vp / expected.start.vp - 1).max() > 0.01
+    np.testing.assert_allclose(found.model.slowness, expected.model.slowness, rtol=1e-7)
+    np.testing.assert_allclose(found.locations.depth_km, expected.locations.depth_km, atol=1e-5)
+    np.testing.assert_array_equal(found.hits, expected.hits)
+    for name in ("station_terms_s", "resolution", "checkerboard"):
+        np.testing.assert_allclose(getattr(found, name), getattr(expected, name), atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("-ksp_max_it 2", "did not converge"),
+        ("-ksp_type preonly", "did not converge"),
+        ("-ksp_type nonsense", "nonsense"),
+        ("-ksp_tipe cg", "ksp_tipe"),
+    ],
+)
+def test_a_failed_solve_is_an_error(folder, options, words):
+    assert words in refused(*job(folder, 2, tracer="layered", petsc_options=options), cwd=folder)
