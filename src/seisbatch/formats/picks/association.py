@@ -122,7 +122,8 @@ def _report_what_was_skipped(bulletin: Bulletin, codes: Integers, lines: Integer
 def _spellings(code: str) -> Iterator[str]:
     """From the fullest to the barest: NC.CSP..HHZ, then NCCSP, then CSP."""
     yield code
-    yield (code := code.upper())
+    # After capitals, a small letter marks a former site: NCCADb is not NCCADB.
+    yield (code := code if re.fullmatch("[^a-z]{2,}[a-z]", code) else code.upper())
     if len(parts := re.split("[._]", code)) > 1 and len(parts[0]) <= 2 and parts[1]:
         yield parts[0] + parts[1]
         yield parts[1]
@@ -137,7 +138,7 @@ def _stations_of(codes: list[str], stations: Stations) -> Integers:
     exact, rows = {code: row for row, code in enumerate(stations.code.tolist())}, []
     for code in codes:
         spellings = list(_spellings(code))
-        wanted = [(spelling, False) for spelling in spellings] + [(code.upper(), True)] * (
+        wanted = [(spelling, False) for spelling in spellings] + [(spellings[1], True)] * (
             len(spellings) == 2
         )
         matches = next((by_spelling[key] for key in wanted if key in by_spelling), set())

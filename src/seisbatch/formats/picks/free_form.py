@@ -123,6 +123,10 @@ def read_real(path: Path, lines: Lines) -> Bulletin:
         words = line.text.partition("#")[0].replace(":", " ").split()
         if REAL_EVENT.match(line.text):
             _add_event(bulletin, line, words[0], words[1:7] + words[9:])
+            # Travel times count from the second of the day, which has more decimals than the clock.
+            (second_of_day,) = _numbers(line, words[7:], ("the second of the day",))
+            if abs(rounding := math.remainder(second_of_day - bulletin.time, 86400)) < 0.001:
+                bulletin.origins[-4] += rounding
         elif words:
             _require_pick(
                 bulletin, line, words, "the network, the station, the phase, the time of day, the travel time"

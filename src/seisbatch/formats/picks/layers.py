@@ -16,11 +16,15 @@ from seisbatch.formats.text import Line, quoted, read_lines, with_content
 
 _WHAT = "model"
 _TITLES = {"top": ("topkm", "top", "depthkm", "depth"), "Vp": ("vpkms", "vp"), "Vs": ("vskms", "vs")}
+_FAILED_CELL = re.compile(r"\s*(#N/A|#NAME\?|#(DIV/0|NULL|NUM|REF|VALUE)!)")  # would pass for a comment
 
 
 def read_layers(path: Path, vp_vs: float | None = None) -> BlockModel:
     """`vp_vs` gives the S speeds of a model that has none. A table has each layer's top in km, Vp, and Vs."""
     lines = first_lines(path, _WHAT)
+    for line in read_lines(path, _WHAT):
+        if failed := _FAILED_CELL.match(line.text):
+            raise line.error(f"{failed[1]!r} is a spreadsheet's error; replace it with a number")
     if lines and lines[0].text.strip().upper().startswith("MODEL.0"):
         stack = read_model96(path)
         rows = [
