@@ -329,6 +329,14 @@ def test_isw5_writes_data_that_read_back(isw5, relocate):
     assert relocate(ihead=1, haltfile=first["nhead"]).headers()["tchan"].max() < PLACE_KM
 
 
+def test_long_event_names_read_back(relocate):
+    form = case.HEADER_FORM.replace("53 a6", "53 a12").replace("vers 59 i4\n", "") + case.PICK_FORM
+    data = arrivals(true_picks()).replace("     1   1\n", "first_event\n")
+    first = relocate(descfile=form, datafile=data, neqs=2, isw5=2)
+    second = relocate(datafile=first["nhead"], descfile=first["nhead.desc"])
+    assert second["nhead"].split()[8:10] == ["first_event", "3"]
+
+
 def test_optional_files_come_only_on_request(relocate, located):
     assert not any(ending in located for ending in ("dump", "picks", "rays", "synout"))
     assert np.allclose(located.table("prof")["latitude"], located.headers()["alat"], rtol=0, atol=1e-9)

@@ -138,7 +138,7 @@ def pick_lines(locations: Locations, kept: Array, *, with_weights: bool = False)
     for row in np.flatnonzero(kept & np.isfinite(locations.residual_s)):
         residual, weight = locations.residual_s[row], f" {locations.weight[row]:.6g}" * with_weights
         times = f"{observed[row]:.3f} {observed[row] - residual:.3f} {residual:.4f}"
-        yield f"{pick_name(picks, row)} {times}{weight}\n"
+        yield f"{pick_name(picks, int(row))} {times}{weight}\n"
 
 
 def layer_maps(model: BlockModel, title: str, values: Array, form: str) -> Iterator[str]:
