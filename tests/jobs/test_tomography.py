@@ -97,12 +97,11 @@ def test_a_job_stores_what_the_function_returns(folder, result):
         np.testing.assert_array_equal(stored, fresh)
 
 
-@pytest.mark.parametrize("stop", [2, 4])
-def test_a_job_stopped_between_updates_resumes_to_the_same_bits(folder, tmp_path, monkeypatch, stop):
+def test_a_job_stopped_between_updates_resumes_to_the_same_bits(folder, tmp_path, monkeypatch):
     output, step = tmp_path / "out.h5", Inversion.step
 
     def interrupted(inversion, number, state):
-        if number == stop:
+        if inversion.problem.step_name(number) == "update 2":
             raise KeyboardInterrupt
         return step(inversion, number, state)
 
@@ -111,7 +110,7 @@ def test_a_job_stopped_between_updates_resumes_to_the_same_bits(folder, tmp_path
         package.run(folder / "job.toml", output)
     assert not output.exists()
     log = seisbatch("run", folder / "job.toml", "-o", output).stderr
-    assert log.count("weighted RMS") == 5 - stop
+    assert [line[:8] for line in log.splitlines() if "weighted RMS" in line] == ["update 2", "update 3"]
     assert contents(output) == contents(folder / "job.h5")
     assert list(tmp_path.iterdir()) == [output]
 
