@@ -534,7 +534,7 @@ def test_weights_of_teleseisms(invert, distant):
 def test_all_kinds_of_source_together(invert, distant):
     made = invert(maksyn=1, ires=-1, iasn=0, slowfile=in_columns(TRUE))["synout"]
     together = distant | {"neqs": 20, "datafile": made, "nshot": 2, "shotfile": made}
-    update = invert(ioutflg=4, iray=1, maksyn=1, **together)
+    update = invert(ioutflg=4, irayp=1, maksyn=1, **together)
     assert update["synout"].count("\n\n") == 26
     assert update["rays"].count(">") == 22 * 32 + 64
     assert len(update.table("telres")) == 64

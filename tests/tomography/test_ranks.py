@@ -1,9 +1,13 @@
 """PETSc on real ranks."""
 
+import os
+import signal
+import subprocess
+
 import numpy as np
 import pytest
 from support import networks
-from support.commands import refused
+from support.commands import SEISBATCH, refused
 from support.commands import seisbatch as command
 
 import seisbatch
@@ -79,3 +83,15 @@ def test_ranks_and_solvers_agree(folder, by_scipy, ranks, tracer, keys):
 )
 def test_a_failed_solve_is_an_error(folder, options, words):
     assert words in refused(*job(folder, 2, tracer="layered", petsc_options=options), cwd=folder)
+
+
+def test_a_killed_run_resumes_on_other_ranks(folder, by_scipy):
+    arguments = [*SEISBATCH, *map(str, job(folder, 2, tracer="eikonal"))]
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, start_new_session=True) as first:
+        assert any("2 of 4 tasks" in line for line in first.stderr)
+        os.killpg(first.pid, signal.SIGKILL)
+    log = command(*job(folder, 3, tracer="eikonal")).stderr
+    assert "update 2" in log
+    assert "update 1" not in log
+    found = seisbatch.open(folder / "job.h5")
+    np.testing.assert_allclose(found.model.slowness, by_scipy["eikonal"].model.slowness, rtol=1e-7)

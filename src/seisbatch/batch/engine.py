@@ -127,7 +127,7 @@ class _Root:
         tasks, resumed = len(saved), int(saved.sum())
         log.info("%s", work.summary)
         earlier = f", {resumed} of them saved by an earlier run" * bool(resumed)
-        log.info("%d tasks on %d rank%s%s", tasks, ranks, "s" * (ranks > 1), earlier)
+        log.info("%d task%s on %d rank%s%s", tasks, "s" * (tasks != 1), ranks, "s" * (ranks > 1), earlier)
         fraction = float(work.costs[saved].sum() / work.costs.sum())
         self._first = Snapshot(work.fingerprint, ranks, tasks, resumed, fraction, None)
         return work

@@ -17,6 +17,8 @@ Titles = Mapping[str, Sequence[str]]
 
 _SEARCHED_LINES = 30
 _CHUNK_ROWS = 50_000
+# A spreadsheet's failed cell, such as #N/A or #DIV/0!, starts no comment.
+_EMPTY_OR_COMMENT = re.compile(r"[ \t,;|]*(?:$|#(?!N/A\b|NAME\?|[A-Z/0]+!))")
 
 
 class Rows:
@@ -70,10 +72,10 @@ class Table:
         text = (
             text if self._separator else re.sub(r"\s+\((\w+)\)", r"\1", re.sub(r"\([^)]*\s[^)]*\)", "", text))
         )
-        self.titles = [
-            re.sub("[^a-z]", "", cell.lower())
-            for cell in self.split([text if self._separator is None else head.text])[0]
-        ]
+        cells = self.split([text if self._separator is None else head.text])[0]
+        if self._separator and cells[0].strip() == "#" and self._first_width() == len(cells) - 1:
+            del cells[0]  # It marks a comment, and is not the title of a column of row numbers.
+        self.titles = [re.sub("[^a-z]", "", cell.lower()) for cell in cells]
         self.columns = {
             field: self.titles.index(title)
             for field, known in titles.items()
@@ -91,13 +93,17 @@ class Table:
             for text in texts
         ]
 
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        for number, text in streamed_lines(self.path, self._what):
+            if number > self.head.number and not _EMPTY_OR_COMMENT.match(text):
+                yield number, text
+
+    def _first_width(self) -> int:
+        return sum(map(len, self.split(text for _, text in islice(self._lines(), 1))))
+
     def chunks(self) -> Iterator[Rows]:
-        """Without blank rows and those that start with #."""
-        lines = (
-            (number, text)
-            for number, text in streamed_lines(self.path, self._what)
-            if number > self.head.number and text.strip(" \t,;|")[:1] not in ("", "#")
-        )
+        """Without blank rows and comments, which start with #."""
+        lines = self._lines()
         while chunk := list(islice(lines, _CHUNK_ROWS)):
             yield Rows(self, chunk)
 

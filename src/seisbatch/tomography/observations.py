@@ -69,7 +69,7 @@ class Observations:
 
     def spread(self, values: Floats, filler: float = np.nan) -> Floats:
         """From the picks that can be traced to all."""
-        whole = np.full(len(self._picks), filler)
+        whole = np.full(len(self._picks), filler, float)
         whole[self.rows] = values
         return whole
 

@@ -77,7 +77,7 @@ class System:
 
     def spread(self, values: Floats, filler: float = 0.0) -> Floats:
         """From the active unknowns to all."""
-        whole = np.full(len(self.hits), filler)
+        whole = np.full(len(self.hits), filler, float)
         whole[self.active] = values
         return whole
 

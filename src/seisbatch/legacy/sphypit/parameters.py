@@ -50,6 +50,7 @@ _RANGES = {
     **dict.fromkeys(("neqs", "nshot", "ntel", "kfirst", "klast", "nmin", "nkr"), (0, 10**9)),
 }  # fmt: skip
 _LISTS = ("mstor", "dampers")
+_SPELLINGS = {"irayp": "iray"}  # The manual has both.
 _UNUSED = ("iformt", "ihypflg", "isw6")
 
 log = logging.getLogger(__name__)
@@ -123,7 +124,8 @@ class Parameters:
                     "mstor" if len(self.lists["mstor"]) < self.whole["nkr"] else "dampers",
                     [name, *values],
                 )
-            self._lines[name := name.lower()] = line
+            name = _SPELLINGS.get(name.lower(), name.lower())
+            self._lines[name] = line
             if name == "comment":
                 self.comments.append(" ".join(values))
             elif name in _LISTS:
