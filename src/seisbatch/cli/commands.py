@@ -2,12 +2,10 @@
 
 import shlex
 from argparse import Namespace
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from seisbatch.errors import InputError
-from seisbatch.jobs.kinds import example_files, kind_module
+from seisbatch.jobs.kinds import example_files
 
 _MOST_RANKS = 1024  # on one machine
 
@@ -69,39 +67,6 @@ def status(given: Namespace) -> None:
     print(describe_status(given.result))
 
 
-def export(given: Namespace) -> None:
-    from seisbatch.arrays import require_choice
-    from seisbatch.files import is_stream
-    from seisbatch.jobs.api import open_with_kind
-
-    kind, result = open_with_kind(given.result)
-    outputs = kind_module(kind, "outputs")
-    require_choice("--format", given.format, list(outputs.FORMATS))
-    output = given.output or Path(outputs.FORMATS[given.format].format(given.result.stem))
-    if output.exists() and output.samefile(given.result):
-        raise InputError(f"{output} is the result itself; choose another name")
-    choices = _offered(given, kind, outputs.export, "pulse", "duration", "quantity")
-    written = outputs.export(result, given.format, output, overwrite=given.overwrite, **choices)
-    if not is_stream(output):
-        print(f"wrote {', '.join(map(str, written or [output]))}")
-
-
-def plot(given: Namespace) -> None:
-    from seisbatch.arrays import require_choice
-    from seisbatch.files import replacing
-    from seisbatch.jobs.api import open_with_kind
-
-    kind, result = open_with_kind(given.result)
-    output = given.output or given.result.with_name(given.result.name.removesuffix(".h5") + ".png")
-    require_choice(f"the ending of {output}", output.suffix.lower(), (".png", ".pdf", ".svg"))
-    draw = kind_module(kind, "outputs").plot
-    names = ("function", "source_depth", "receiver_depth", "mode", "kernels", "source", "view", "phase")
-    figure = draw(result, **_offered(given, kind, draw, *names))
-    with replacing(output) as draft:
-        figure.savefig(draft, format=output.suffix[1:], dpi=130)
-    print(f"wrote {output}")
-
-
 def legacy(given: Namespace) -> None:
     """Without a program's name; `main` takes a line that has one straight to that program."""
     from seisbatch.legacy.programs import PROGRAMS, link_programs
@@ -118,15 +83,3 @@ def legacy(given: Namespace) -> None:
 
 def _given(given: Namespace, *names: str) -> dict[str, Any]:
     return {name: getattr(given, name) for name in names if getattr(given, name) is not None}
-
-
-def _offered(given: Namespace, kind: str, function: Callable[..., Any], *names: str) -> dict[str, Any]:
-    """The options that were given. Those that `function` does not take belong to another kind."""
-    from inspect import signature
-
-    options = _given(given, *names)
-    for name in options.keys() - signature(function).parameters:
-        raise InputError(
-            f"--{name.replace('_', '-')} does not apply to a result of kind {kind}; leave it out"
-        )
-    return options

@@ -65,7 +65,6 @@ def _guarded(program: str | None, words: Sequence[str]) -> int:
 
 
 def _run_command(words: Sequence[str]) -> None:
-    from seisbatch.cli import commands
     from seisbatch.cli.parser import build_parser
 
     parser = build_parser()
@@ -73,7 +72,7 @@ def _run_command(words: Sequence[str]) -> None:
     if given.command is None:
         parser.print_help()
     elif given.command == "run" or not launched_rank():
-        getattr(commands, given.command)(given)
+        given.action(given)
 
 
 class _Handler(logging.Handler):

@@ -10,23 +10,12 @@ from seisbatch.errors import InputError
 from seisbatch.files import replacing
 from seisbatch.legacy.flags import parse_flags, usage
 
-# Each is a module here with FLAGS and main(options). One that shares its work out sets ON_ALL_RANKS.
-PROGRAMS = {
-    "hprep96": "write hspec96.dat from a model, distances and depths",
-    "hspec96": "compute hspec96.grn by wavenumber integration",
-    "hwhole96": "compute hspec96.grn for a whole space",
-    "hpulse96": "turn hspec96.grn into file96 traces",
-    "fmech96": "combine Green's functions into the motion of a source",
-    "f96tosac": "convert file96 to SAC files",
-    "minosy": "compute the normal modes that yannos.dat asks for",
-    "yannos_MPI": "compute them on the ranks of mpirun, as minosy also does",
-    "stock_boule": "compute the modes of a homogeneous sphere",
-    "get_fctp": "write one eigenfunction of an ipg catalogue as text",
-    "generate_prem": "write a card deck of PREM or a simpler model",
-    "nms": "sum normal modes into seismograms",
-    "sphrel3d90": "relocate earthquakes in a block model, given a file of file names",
-    "sphypit90": "update a block model from arrival times, given a file of file names",
-}
+# Each family is a package here. Its PROGRAMS lists its modules that have FLAGS and main(options); one that
+# shares its work out sets ON_ALL_RANKS.
+_FAMILIES = [
+    import_module(f"seisbatch.legacy.{name}") for name in ("wavenumber", "traces", "modes", "tomography")
+]
+PROGRAMS: dict[str, str] = {name: about for family in _FAMILIES for name, about in family.PROGRAMS.items()}
 
 _LINK_MARK = "# Made by: seisbatch legacy --link"
 
@@ -34,7 +23,8 @@ _LINK_MARK = "# Made by: seisbatch legacy --link"
 def run_program(name: str, arguments: Sequence[str]) -> None:
     if name not in PROGRAMS:
         raise InputError(f"there is no legacy program {name!r}; choose from {', '.join(PROGRAMS)}")
-    program = import_module(f"seisbatch.legacy.{name.lower()}")
+    (family,) = (family for family in _FAMILIES if name in family.PROGRAMS)
+    program = import_module(f"{family.__name__}.{name.lower()}")
     is_root = not launched_rank()
     if {"-h", "-?", "--help"} & set(arguments):
         if is_root:

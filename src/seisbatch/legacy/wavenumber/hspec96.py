@@ -1,7 +1,7 @@
 """hspec96: wavenumber integration, from hspec96.dat to hspec96.grn."""
 
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.spectra import Q_FLAGS, compute_grn
+from seisbatch.legacy.wavenumber.spectra import Q_FLAGS, compute_grn
 
 ON_ALL_RANKS = True
 

@@ -23,7 +23,7 @@ from seisbatch.formats.sphypit.model import (
 from seisbatch.formats.sphypit.outputs import word
 from seisbatch.formats.sphypit.stations import sphypit_stations
 from seisbatch.formats.station_rows import station_table
-from seisbatch.legacy.sphypit.parameters import Files, Parameters
+from seisbatch.legacy.tomography.parameters import Files, Parameters
 from seisbatch.tomography.picks import LOCAL, SHOT, TELESEISM, Picks
 from seisbatch.tomography.rules import Rules
 

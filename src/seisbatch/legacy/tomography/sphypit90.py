@@ -14,9 +14,9 @@ from seisbatch.errors import FieldError
 from seisbatch.formats.sphypit import outputs
 from seisbatch.jobs.tomography.work import TomographyWork
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.sphypit.constraints import settings_of
-from seisbatch.legacy.sphypit.inputs import Inputs
-from seisbatch.legacy.sphypit.reports import check_folders, common_reports, write_reports
+from seisbatch.legacy.tomography.constraints import settings_of
+from seisbatch.legacy.tomography.inputs import Inputs
+from seisbatch.legacy.tomography.reports import check_folders, common_reports, write_reports
 from seisbatch.tomography.picks import LOCAL, SHOT, TELESEISM
 from seisbatch.tomography.problem import Problem, Tomogram
 

@@ -12,8 +12,8 @@ from seisbatch.batch.work import Arrays, RunDescriber
 from seisbatch.formats.sphypit import outputs
 from seisbatch.jobs.relocate.work import RelocateWork
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.sphypit.inputs import Inputs
-from seisbatch.legacy.sphypit.reports import check_folders, common_reports, write_reports
+from seisbatch.legacy.tomography.inputs import Inputs
+from seisbatch.legacy.tomography.reports import check_folders, common_reports, write_reports
 from seisbatch.tomography.picks import LOCAL, PHASES, sums
 from seisbatch.tomography.quality import Locations, summary
 from seisbatch.tomography.relocation import relocated

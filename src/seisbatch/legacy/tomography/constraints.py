@@ -14,7 +14,7 @@ from seisbatch.formats.sphypit.model import (
     values_in,
 )
 from seisbatch.formats.text import read_lines
-from seisbatch.legacy.sphypit.inputs import Inputs
+from seisbatch.legacy.tomography.inputs import Inputs
 from seisbatch.tomography.settings import Settings
 
 _FROZEN, _UNDAMPED = 1e-8, 1e8  # relative errors that hold everything back, and nothing

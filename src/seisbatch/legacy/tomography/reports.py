@@ -10,8 +10,8 @@ from seisbatch import __version__
 from seisbatch.arrays import Floats
 from seisbatch.files import require_folder_of, writing
 from seisbatch.formats.sphypit import outputs
-from seisbatch.legacy.sphypit.inputs import Inputs
-from seisbatch.legacy.sphypit.parameters import OUTPUT_ENDINGS
+from seisbatch.legacy.tomography.inputs import Inputs
+from seisbatch.legacy.tomography.parameters import OUTPUT_ENDINGS
 from seisbatch.tomography.geometry import Geometry
 from seisbatch.tomography.picks import TELESEISM
 from seisbatch.tomography.quality import Locations

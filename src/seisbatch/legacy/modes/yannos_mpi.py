@@ -1,5 +1,5 @@
 """yannos_MPI: the same as minosy, which shares its work among any ranks that it is started on."""
 
-from seisbatch.legacy.minosy import FLAGS, ON_ALL_RANKS, main
+from seisbatch.legacy.modes.minosy import FLAGS, ON_ALL_RANKS, main
 
 __all__ = ["FLAGS", "ON_ALL_RANKS", "main"]

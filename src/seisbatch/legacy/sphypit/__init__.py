@@ -1,1 +1,0 @@
-"""What sphrel3d90 and sphypit90 share."""
