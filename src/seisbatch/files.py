@@ -79,10 +79,14 @@ def filling(folder: Path, overwrite: bool) -> Iterator[Path]:
         shutil.rmtree(draft, ignore_errors=True)
 
 
+def sync(path: Path) -> None:
+    with path.open("rb") as stream:
+        os.fsync(stream.fileno())
+
+
 def publish(draft: Path, path: Path) -> None:
     """Rename a finished draft into place once it is on the disk, so that it survives a power cut."""
-    with draft.open("rb") as stream:
-        os.fsync(stream.fileno())
+    sync(draft)
     draft.replace(path)
 
 
@@ -92,13 +96,30 @@ def refuse_existing(path: Path, overwrite: bool) -> None:
 
 
 @contextmanager
-def locked(path: Path, *, wait: bool = True) -> Iterator[None]:
+def locked(path: Path, *, wait: bool = True, shared: bool = False) -> Iterator[None]:
     """Hold a lock that ends with the process. Raises BlockingIOError if it is taken and not `wait`."""
-    with path.open("a") as stream:
-        try:
-            fcntl.flock(stream, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-        except OSError as error:
-            # Some cluster file systems have no locks; work there goes on without them.
-            if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
-                raise
+    with path.open("a+") as stream:
+        with _where_locks_exist():
+            fcntl.flock(stream, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
         yield
+
+
+def write_range(path: Path, start: int, content: memoryview) -> None:
+    """Write into a file whose other bytes other machines are writing."""
+    with open(os.open(path, os.O_WRONLY | os.O_CREAT, 0o666), "wb") as stream:  # noqa: PTH123
+        # Unless it holds a lock on a range, an NFS client may write whole pages, and undo its neighbour's
+        # work.
+        with _where_locks_exist():
+            fcntl.lockf(stream, fcntl.LOCK_EX, content.nbytes, start)
+        stream.seek(start)
+        stream.write(content)
+
+
+@contextmanager
+def _where_locks_exist() -> Iterator[None]:
+    """Some cluster file systems have none; work there goes on without them."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+            raise

@@ -1,6 +1,7 @@
-"""What this machine has room for, asked before work starts."""
+"""What this machine has, and has room for, asked before work starts."""
 
 import os
+import re
 import resource
 import shutil
 from pathlib import Path
@@ -43,6 +44,14 @@ def require_disk(needed: float, folder: Path, cure: str) -> None:
             f"the result and its checkpoints need {format_bytes(needed)} in {folder.resolve()}, "
             f"which has {format_bytes(free)} free; {cure}"
         )
+
+
+def loaded_mpi_libraries() -> list[str]:
+    """The files of the MPI libraries in this process, where the system tells. Two cannot work together."""
+    maps = Path("/proc/self/maps")
+    lines = maps.read_text(errors="replace").splitlines() if maps.exists() else []
+    paths = {line[line.index("/") :] for line in lines if "/" in line}
+    return sorted(path for path in paths if re.match(r"libmpi(ch)?\.so", Path(path).name))
 
 
 def format_bytes(count: float) -> str:

@@ -1,28 +1,13 @@
+import signal
 import subprocess
-import sys
 import time
 from collections import Counter
 
 import pytest
-from support.commands import ROOT, execute, on_ranks, seisbatch
-
-TOY = [sys.executable, ROOT / "tests/support/toy_job.py", "out"]
-
-
-def toy(folder, ranks=None, check=True, env=None, **settings):
-    (folder / "computed").write_text("")
-    command = [*TOY, *(f"{key}={value}" for key, value in settings.items())]
-    return execute(on_ranks(ranks, command) if ranks else command, folder, check=check, env=env, timeout=90)
-
-
-def computed(folder):
-    """(task, rank) in the order in which tasks were started."""
-    return [tuple(map(int, line.split())) for line in (folder / "computed").read_text().splitlines()]
-
-
-def assert_whole(folder, tasks=20, offset=0):
-    assert (folder / "out").read_text().split() == [str(task**2 + offset) for task in range(tasks)]
-    assert not (folder / "out.parts").exists()
+from support.commands import execute, seisbatch, wait_for
+from support.faults import saved_tasks
+from support.namespaces import AS_BETWEEN_NODES
+from support.toy import TOY, assert_whole, computed, toy
 
 
 @pytest.mark.parametrize(("ranks", "tasks"), [(None, 20), (1, 20), (3, 20), (5, 2), (2, 1), (3, 3000)])
@@ -46,13 +31,7 @@ def test_all_ranks_compute_and_a_slow_one_holds_nobody_up(tmp_path, slow_rank):
 
 
 def test_without_shared_memory_as_across_nodes(tmp_path):
-    network = {
-        "MPIR_CVAR_NOLOCAL": "1",
-        "MPIR_CVAR_CH4_NETMOD": "ofi",
-        "FI_PROVIDER": "tcp",
-        "FI_TCP_IFACE": "lo",
-    }
-    toy(tmp_path, 3, env=network, seconds=0.1)
+    toy(tmp_path, 3, env=AS_BETWEEN_NODES, seconds=0.1)
     assert {rank for _, rank in computed(tmp_path)} == {0, 1, 2}
     assert_whole(tmp_path)
 
@@ -96,6 +75,30 @@ def test_a_killed_run_resumes_on_another_number_of_ranks(tmp_path, first, second
     assert 8 in dict(computed(tmp_path))
     assert len(computed(tmp_path)) <= 10
     assert_whole(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("number", "status"), [(signal.SIGUSR1, 75), (signal.SIGTERM, 75), (signal.SIGINT, 1)]
+)
+@pytest.mark.parametrize("ranks", [None, 3])
+def test_a_signal_to_any_rank_saves_all_that_is_finished(tmp_path, number, status, ranks):
+    done = toy(tmp_path, ranks, check=False, signal_at=9, signal=int(number), checkpoint=1000, seconds=0.02)
+    finished = {task for task, _ in computed(tmp_path)} - {9}
+    assert done.returncode == status
+    assert done.stderr.count("error: ") == 1
+    toy(tmp_path)
+    assert {task for task, _ in computed(tmp_path)} == set(range(20)) - finished
+    assert_whole(tmp_path)
+
+
+def test_finished_tasks_are_saved_during_a_long_one(tmp_path):
+    with subprocess.Popen([*TOY, "stuck_at=14", "checkpoint=0.5"], cwd=tmp_path) as run:
+        try:
+            wait_for(lambda: len(saved_tasks(tmp_path / "out")) == 5)
+        finally:
+            run.kill()
+    toy(tmp_path)
+    assert len(computed(tmp_path)) == 15
 
 
 def test_changed_inputs_do_not_reuse_parts(tmp_path):

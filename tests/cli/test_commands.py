@@ -4,14 +4,13 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import h5py
 import numpy as np
 import obspy
 import pytest
 from matplotlib.image import imread
-from support.commands import ROOT, SEISBATCH, execute, on_ranks, refused, seisbatch
+from support.commands import ROOT, SEISBATCH, descendants, execute, on_ranks, refused, seisbatch
 from support.cps import read_blocks, relative_l2
 from support.models import MODEL_TEXT, write_job
 from support.results import contents
@@ -149,15 +148,6 @@ def test_a_terminal_gets_a_bar(tmp_path, ranks):
     os.close(theirs)
     assert "━━━━" in shown
     assert "100% of the work" in shown
-
-
-def descendants(pid):
-    children = [
-        int(word)
-        for path in Path(f"/proc/{pid}/task").glob("*/children")
-        for word in path.read_text().split()
-    ]
-    return [found for child in children for found in (child, *descendants(child))]
 
 
 @pytest.mark.parametrize("how", ["terminate", "kill the ranks"])

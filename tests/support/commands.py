@@ -3,11 +3,14 @@
 import os
 import signal
 import subprocess
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
-from seisbatch.batch.launch import find_launcher, own_command
+from seisbatch.batch.launch import own_command
+from seisbatch.batch.local import OVERSUBSCRIBE, find_launcher
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
@@ -26,11 +29,27 @@ def on_ranks(count, command):
     return [find_launcher(), "-n", str(count), *command]
 
 
+def descendants(pid):
+    children = []
+    with suppress(OSError):  # It may end while it is being read.
+        for path in Path(f"/proc/{pid}/task").glob("*/children"):
+            children += map(int, path.read_text().split())
+    return [found for child in children for found in (child, *descendants(child))]
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.05)
+    return found
+
+
 def execute(command, cwd=None, *, check=True, stdin="", env=None, timeout=240):
     with subprocess.Popen(
         list(map(str, command)),
         cwd=cwd,
-        env=os.environ | (env or {}),
+        env=OVERSUBSCRIBE | os.environ | (env or {}),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,

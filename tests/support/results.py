@@ -16,3 +16,8 @@ def contents(path):
     with h5py.File(path) as file:
         file.visititems(visit)
         return found, {name: np.asarray(value).tolist() for name, value in file.attrs.items()}
+
+
+def provenance(path):
+    with h5py.File(path) as file:
+        return dict(file["provenance"].attrs)

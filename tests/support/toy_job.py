@@ -9,8 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from seisbatch.batch import signals
 from seisbatch.batch.engine import run_work
 from seisbatch.batch.launch import launched_rank
+from seisbatch.batch.merge import merge_work
+from seisbatch.batch.shards import Shard
 from seisbatch.errors import SeisbatchError
 
 
@@ -31,6 +34,10 @@ class ToyWork:
         time.sleep(setting("slow_seconds") if rank == setting("slow_rank") else setting("seconds", 0))
         if task == setting("kill_at"):
             os.kill(os.getpid(), signal.SIGKILL)
+        if task == setting("signal_at"):
+            os.kill(os.getpid(), int(setting("signal")))
+        if task == setting("stuck_at"):
+            time.sleep(600)
         if task == setting("fail_at") or rank == setting("failing_rank"):
             raise ZeroDivisionError("a broken task")
         return {"square": np.array([task**2 + setting("offset", 0)]), "ballast": np.zeros(100)}
@@ -44,10 +51,19 @@ class ToyWork:
 
 if __name__ == "__main__":
     logging.basicConfig(level=logging.INFO, format="%(message)s")
+    signals.install()
     settings = {key: float(value) for key, value in (word.split("=") for word in sys.argv[2:])}
+    shard = Shard(int(settings["shard"]), int(settings["of"])) if "shard" in settings else None
     try:
-        run_work(
-            lambda: ToyWork(Path(sys.argv[1]), settings), checkpoint_seconds=settings.get("checkpoint", 0)
-        )
+        if "merge" in settings:
+            merge_work(ToyWork(Path(sys.argv[1]), settings))
+        else:
+            run_work(
+                lambda: ToyWork(Path(sys.argv[1]), settings),
+                checkpoint_seconds=settings.get("checkpoint", 0),
+                shard=shard,
+            )
     except SeisbatchError as error:
-        sys.exit(1 if launched_rank() else f"error: {error}")
+        if not launched_rank():
+            print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.status)

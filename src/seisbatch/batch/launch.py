@@ -1,26 +1,23 @@
-"""How this process was started, and how to start several. MPI itself is not loaded here."""
+"""How this process was started, and how it answers to that. MPI itself is not loaded here."""
 
 import io
 import os
-import shutil
 import signal
 import sys
-import sysconfig
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from seisbatch.errors import InputError, SeisbatchError
-
-if TYPE_CHECKING:
-    import subprocess
+from seisbatch.errors import StoppedError
 
 NO_MPI = "load your site's MPI, or install one with: pip install mpich"
 
+STDERR_VARIABLE, RECEIPT_VARIABLE = "SEISBATCH_STDERR_FD", "SEISBATCH_RECEIPT_FD"
+STOPPED_VARIABLE = "SEISBATCH_STOPPED_FILE"
+
 _RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "PALS_RANKID")
-_SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
-_STDERR_VARIABLE, _RECEIPT_VARIABLE = "SEISBATCH_STDERR_FD", "SEISBATCH_RECEIPT_FD"
+_SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+_PR_SET_PDEATHSIG = 1
 
 
 def launched_rank() -> int | None:
@@ -29,7 +26,29 @@ def launched_rank() -> int | None:
 
 
 def launched_size() -> int | None:
-    return _first_set(_SIZE_VARIABLES)
+    return None if launched_rank() is None else _first_set(_SIZE_VARIABLES)
+
+
+def slurm_step_tasks() -> int:
+    """How many copies of this process srun started. A batch script and an interactive shell are one."""
+    if os.environ.get("SEISBATCH_SERIAL") or "SLURM_PTY_PORT" in os.environ:
+        return 1
+    in_step = "SLURM_STEP_ID" in os.environ or bool(_first_set(["SLURM_PROCID"]))
+    return _first_set(["SLURM_STEP_NUM_TASKS", *["SLURM_NTASKS"] * in_step]) or 1
+
+
+def speaks_for_all() -> bool:
+    """Whether this process reports failures, which all that were started together meet alike."""
+    rank = launched_rank()
+    return not (_first_set(["SLURM_PROCID"]) if rank is None and slurm_step_tasks() > 1 else rank)
+
+
+def idle_slurm_tasks() -> int:
+    """How many tasks of an allocation a batch script leaves idle by starting this process on its own."""
+    by_itself = launched_rank() is None and "SLURM_STEP_ID" not in os.environ
+    return (
+        (_first_set(["SLURM_NTASKS"]) or 1) - 1 if by_itself and not os.environ.get("SEISBATCH_SERIAL") else 0
+    )
 
 
 def _first_set(names: Sequence[str]) -> int | None:
@@ -41,63 +60,20 @@ def own_command() -> list[str]:
     return [sys.executable, "-P", "-m", "seisbatch"]
 
 
-def find_launcher() -> str:
-    """The launcher of the MPI beside this Python, else of the one on the path.
+def end_with_parent() -> None:
+    """An orphaned rank would keep the output's lock, and might wait for the others for ever."""
+    if sys.platform == "linux":
+        import ctypes
 
-    MPICH's gforker is preferred: it serves one machine, and opens no network port.
-    """
-    beside = Path(sysconfig.get_path("scripts"))
-    for candidate in (beside / "mpiexec.gforker", beside / "mpiexec", "mpiexec", "mpirun"):
-        if found := shutil.which(candidate):
-            return str(found)
-    raise SeisbatchError(f"no mpiexec was found; {NO_MPI}")
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-def run_on_ranks(count: int, arguments: Sequence[str]) -> int:
-    """Run a command of ours on `count` ranks of this machine, and return its exit status."""
-    import subprocess
-
-    if launched_rank() is not None:
-        raise InputError(f"-n {count} starts MPI itself, and MPI is running already; leave out -n or mpirun")
-    launcher = find_launcher()
-    environment = {name: value for name, value in os.environ.items() if name != "SEISBATCH_SERIAL"}
-    # gforker's ranks inherit open files. They get our terminal, for the progress bar, and a pipe to
-    # report their end on, since gforker exits with 0 when they are killed.
-    receipt, reporting = os.pipe()
-    passed = (os.dup(sys.stderr.fileno()), reporting) if launcher.endswith("gforker") else ()
-    if passed:
-        environment |= {_STDERR_VARIABLE: str(passed[0]), _RECEIPT_VARIABLE: str(reporting)}
-    command = [launcher, "-n", str(count), *own_command(), *arguments]
-    with subprocess.Popen(command, env=environment, pass_fds=passed) as ranks:
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda received, _: ranks.send_signal(received))
-        if passed:
-            return _follow_gforker(ranks, receipt, count)
-    return int(ranks.returncode != 0)
-
-
-def _follow_gforker(launcher: "subprocess.Popen[bytes]", receipt: int, count: int) -> int:
-    """Wait for the ranks' own word. gforker may miss their end, and then spins for a second or two."""
-    import select
-
-    reports = b""
-    while reports.count(b"0") < count:
-        running = launcher.poll() is None
-        if select.select([receipt], [], [], 0.02 * running)[0]:
-            reports += os.read(receipt, count)
-        elif not running:
-            if b"1" in reports:
-                return 1
-            raise SeisbatchError("a rank was killed, perhaps for lack of memory; run the job again to resume")
-    launcher.kill()
-    return 0
-
-
-def connect_streams() -> None:
+def connect_to_launcher() -> None:
     """Make this process's messages safe to pass through its launcher, or send them around it."""
-    inherited = os.environ.pop(_STDERR_VARIABLE, None)
+    inherited = os.environ.pop(STDERR_VARIABLE, None)
     if inherited:
         os.dup2(int(inherited), sys.stderr.fileno())
+        end_with_parent()
     # gforker closes a rank's output at the first byte that is not ASCII.
     relayed = launched_rank() is not None and not inherited
     for stream in (sys.stdout, sys.stderr):
@@ -106,12 +82,15 @@ def connect_streams() -> None:
 
 
 def report_end(status: int) -> None:
-    """Tell `run_on_ranks`, if it started this process, how the command ended."""
-    if _RECEIPT_VARIABLE not in os.environ or (status and launched_rank()):
+    """Tell `run_on_ranks` or a batch script how the command ended; launchers may lose the status."""
+    if status == StoppedError.status and (note := os.environ.get(STOPPED_VARIABLE)):
+        with suppress(OSError):
+            Path(note).touch()
+    if RECEIPT_VARIABLE not in os.environ:
         return
     if not status and "mpi4py.MPI" in sys.modules:
         sys.modules["mpi4py.MPI"].Finalize()
         # MPICH still says goodbye to the launcher at exit, and complains if that has been ended.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
     with suppress(OSError):
-        os.write(int(os.environ[_RECEIPT_VARIABLE]), b"1" if status else b"0")
+        os.write(int(os.environ[RECEIPT_VARIABLE]), bytes([status]))

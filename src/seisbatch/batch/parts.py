@@ -1,174 +1,195 @@
-"""Checkpoints: the finished tasks of a run, in part files beside its output.
+"""Checkpoints: the finished tasks of a job, in part files beside its output.
 
-A part is a zip of .npy arrays, named for the job's fingerprint. It gets that name only when it is whole
-and on the disk, and its checksums reveal later damage. The parts are the only state of a run.
+A part is named for the job's fingerprint. It gets that name only when it is whole and on the disk, and its
+checksums reveal later damage.
 """
 
-import json
 import logging
-import os
-import shutil
-import time
-import zipfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from seisbatch.arrays import Array
+from seisbatch.batch.folder import label_of, parts_folder, shard_of, token
+from seisbatch.batch.records import DamagedError, Records, RecordWriter
+from seisbatch.batch.shards import Shard
 from seisbatch.batch.work import Arrays
-from seisbatch.errors import InputError, SeisbatchError
-from seisbatch.files import locked, publish
+from seisbatch.errors import SeisbatchError
+from seisbatch.files import publish
 
-_INDEX = "index.json"
-_PART_BYTES = 32e6  # A part this large is saved early, so that it can be merged while the run goes on.
-_LOOK_SECONDS = 0.5
-_DAMAGE = (zipfile.BadZipFile, KeyError, ValueError, EOFError, NotImplementedError, RuntimeError)
+PART_BYTES = 32e6
+"""A part this large is saved early, so that it can be merged while the run goes on."""
+
+_SHARE_THE_FOLDER = (
+    "all ranks must see that folder and nothing else may change it, so put the output on a shared file "
+    "system and run again"
+)
 
 log = logging.getLogger(__name__)
 
 
-def parts_folder(output: Path) -> Path:
-    return output.with_name(output.name + ".parts")
-
-
-def is_running(output: Path) -> bool:
-    try:
-        with locked(parts_folder(output) / "lock", wait=False):
-            return False
-    except BlockingIOError:
-        return True
+class DamagedPartError(SeisbatchError):
+    """A part failed its checksum on the way into the result, and has been dropped."""
 
 
 class Parts:
-    def __init__(self, output: Path, fingerprint: str) -> None:
-        self.output, self.folder, self._prefix = output, parts_folder(output), fingerprint[:16]
+    """Those of a job with `count` tasks, as one shard of it sees them, or a run of the whole."""
 
-    @contextmanager
-    def claimed(self) -> Iterator[None]:
-        """Keep other runs off this output, and clear away what a killed one left half written."""
-        self.folder.mkdir(exist_ok=True)
-        with ExitStack() as stack:
-            for _ in range(10):  # `status` takes the lock for an instant.
-                try:
-                    stack.enter_context(locked(self.folder / "lock", wait=False))
-                    break
-                except BlockingIOError:
-                    time.sleep(0.05)
-            else:
-                raise InputError(
-                    f"another run is writing {self.output}; wait for it, or choose another output"
-                )
-            for draft in self.folder.glob("*.draft"):
-                draft.unlink()
-            if len(list(self.folder.glob("*.part"))) > len(self.paths()):
-                log.warning(
-                    "the inputs have changed, so the earlier checkpoints in %s are not used", self.folder
-                )
-            yield
-
-    def finished(self, *, verify: bool) -> set[int]:
-        """The tasks that are saved. To `verify` is to read every byte, and to drop damaged parts."""
-        tasks: set[int] = set()
-        for path in self.paths():
-            try:
-                with zipfile.ZipFile(path) as part:
-                    if verify and part.testzip() is not None:
-                        raise zipfile.BadZipFile
-                    tasks.update(_index(part))
-            except (*_DAMAGE, OSError):
-                if verify:
-                    log.warning("%s is damaged; its tasks are computed again", path)
-                    path.unlink()
-        return tasks
-
-    def new_path(self) -> Path:
-        return self.folder / f"{self._prefix}-{os.urandom(8).hex()}.part"
-
-    def remove(self) -> None:
-        # On NFS the open lock file may keep the emptied folder there.
-        shutil.rmtree(self.folder, ignore_errors=True)
+    def __init__(self, output: Path, fingerprint: str, count: int, shard: Shard | None = None) -> None:
+        self.folder, self.fingerprint, self.count = parts_folder(output), fingerprint, count
+        self._prefix, self._shard = fingerprint[:16], shard
 
     def paths(self) -> list[Path]:
-        return sorted(self.folder.glob(f"{self._prefix}-*.part"))
+        """Without those of sibling shards, or each of a thousand would open all the others' parts."""
+        found = sorted(self.folder.glob(f"{self._prefix}-*-*.part"))
+        return found if self._shard is None else [path for path in found if not self._of_sibling(path)]
+
+    def _of_sibling(self, path: Path) -> bool:
+        theirs, ours = shard_of(path.name.split("-")[1]), self._shard
+        return theirs is not None and ours is not None and theirs.total == ours.total and theirs != ours
+
+    def has_stale(self) -> bool:
+        """Whether there are parts of other inputs."""
+        return any(not path.name.startswith(self._prefix) for path in self.folder.glob("*.part"))
+
+    def new_path(self) -> Path:
+        return self.folder / f"{self._prefix}-{label_of(self._shard)}-{token()}.part"
+
+    def saved(self, verify: Array | None = None) -> Array:
+        """Whether each task is saved.
+
+        Parts with a task to `verify` are read whole, and dropped if damaged.
+        """
+        saved = np.zeros(self.count, bool)
+        for path in self.paths():
+            try:
+                part = Records(path, self.fingerprint)
+                if verify is not None and verify[part.tasks].any():
+                    part.verify()
+                saved[part.tasks] = True
+            except FileNotFoundError:
+                pass
+            except DamagedError:
+                if verify is not None:
+                    log.warning("%s is damaged; its tasks must be computed again", path)
+                    path.unlink(missing_ok=True)
+        return saved
 
 
 class PartWriter:
-    """One rank's results: streamed to a draft, which becomes a part every `seconds` and at the end."""
+    """One rank's results, in a draft that becomes a part within `seconds`, even during a long task."""
 
-    def __init__(self, parts: Parts, seconds: float) -> None:
-        self._parts, self._seconds = parts, seconds
-        self._due = time.monotonic() + seconds
-        self._draft: zipfile.ZipFile | None = None
-        self._index: dict[int, list[str]] = {}
-        self._bytes = 0
+    def __init__(self, parts: Parts, drafts: Path, seconds: float) -> None:
+        self._parts, self._drafts, self._seconds = parts, drafts, seconds
+        self._lock = threading.RLock()
+        self._draft: RecordWriter | None = None
+        self._timer: threading.Timer | None = None
+        self._failure: Exception | None = None
+        self._news: list[Path] = []
 
     def add(self, task: int, arrays: Arrays) -> None:
-        if self._draft is None:
-            self._draft = zipfile.ZipFile(self._parts.new_path().with_suffix(".draft"), "w")
-        for name, array in arrays.items():
-            with self._draft.open(f"{task}/{name}.npy", "w", force_zip64=True) as entry:
-                np.lib.format.write_array(entry, array, allow_pickle=False)
-        self._index[task] = list(arrays)  # Last, so that an interrupted task is not listed.
-        self._bytes += sum(array.nbytes for array in arrays.values())
-        if time.monotonic() >= self._due or self._bytes >= _PART_BYTES:
-            self.save()
+        with self._lock:
+            if self._failure is not None:
+                raise self._failure
+            draft = self._draft or self._start()
+            try:
+                draft.add(task, arrays)
+            except BaseException:
+                self._draft = None
+                draft.discard()
+                raise
+            if not self._seconds or draft.size >= PART_BYTES:
+                self.save()
 
     def save(self) -> None:
-        draft, index = self._draft, self._index
-        self._draft, self._index, self._bytes = None, {}, 0
-        if draft is not None:
-            with draft:
-                draft.writestr(_INDEX, json.dumps(index))
-            path = Path(str(draft.filename))
-            publish(path, path.with_suffix(".part"))
-        self._due = time.monotonic() + self._seconds
+        with self._lock:
+            if self._timer is not None:
+                self._timer.cancel()
+            if self._failure is not None:
+                raise self._failure
+            draft, self._draft = self._draft, None
+            if draft is not None:
+                try:
+                    draft.finish()
+                    publish(draft.path, path := self._parts.new_path())
+                finally:
+                    draft.discard()
+                self._news.append(path)
+
+    def news(self) -> list[Path]:
+        """The parts saved since the last call."""
+        with self._lock:
+            news, self._news = self._news, []
+        return news
+
+    def _start(self) -> RecordWriter:
+        self._draft = RecordWriter(self._drafts / f"{token()}.draft", self._parts.fingerprint)
+        if 0 < self._seconds < threading.TIMEOUT_MAX:
+            self._timer = threading.Timer(self._seconds, self._save_when_due)
+            self._timer.daemon = True
+            self._timer.start()
+        return self._draft
+
+    def _save_when_due(self) -> None:
+        with self._lock:
+            try:
+                self.save()
+            except Exception as error:
+                self._failure = error
 
 
 class PartReader:
-    """Gives each of `count` tasks once, holding one in memory at a time."""
+    """Gives each `wanted` task once, holding one in memory at a time."""
 
-    def __init__(self, parts: Parts, count: int) -> None:
-        self._parts, self._missing = parts, np.ones(count, bool)
-        self._seen: set[Path] = set()
-        self._next_look = 0.0
+    def __init__(self, parts: Parts, wanted: Array) -> None:
+        self._parts, self._wanted = parts, wanted.copy()
 
     def skip(self, task: int) -> None:
-        self._missing[task] = False
+        self._wanted[task] = False
 
-    def arrived(self) -> Iterator[tuple[int, Arrays]]:
-        """What other ranks have saved lately. It may be asked often, and looks only now and then."""
-        if time.monotonic() >= self._next_look:
-            yield from self._unread()
-            self._next_look = time.monotonic() + _LOOK_SECONDS
+    def read(self, paths: Iterable[Path]) -> Iterator[tuple[int, Arrays]]:
+        for path in paths:
+            with self._reading(path):
+                part = Records(path, self._parts.fingerprint)
+                yield from part.read(self._take(part))
 
-    def rest(self) -> Iterator[tuple[int, Arrays]]:
-        """All that is left, once every rank has saved."""
-        yield from self._unread()
-        if self._missing.any():
+    def in_order(self) -> Iterator[tuple[int, Arrays]]:
+        """All that are wanted, by rising number."""
+        parts, places = [], np.zeros((2, self._parts.count), np.int64)
+        wanted = self._wanted.copy()
+        for path in self._parts.paths():
+            with self._reading(path):
+                parts.append(part := Records(path, self._parts.fingerprint))
+            positions = self._take(part)
+            places[0, part.tasks[positions]], places[1, part.tasks[positions]] = len(parts) - 1, positions
+        self.require_all()
+        which, positions = places[:, wanted]
+        for start, stop in pairwise([*np.flatnonzero(np.diff(which, prepend=-1)), len(which)]):
+            with self._reading(parts[which[start]].path):
+                yield from parts[which[start]].read(positions[start:stop])
+
+    def require_all(self) -> None:
+        if self._wanted.any():
             raise SeisbatchError(
-                f"{self._missing.sum()} finished tasks are not in {self._parts.folder}; "
-                "all ranks must share that folder, so put the output on a shared file system and run again"
+                f"{self._wanted.sum()} finished tasks are not in {self._parts.folder}; {_SHARE_THE_FOLDER}"
             )
 
-    def _unread(self) -> Iterator[tuple[int, Arrays]]:
-        for path in sorted(set(self._parts.paths()) - self._seen):
-            self._seen.add(path)
-            try:
-                with zipfile.ZipFile(path) as part:
-                    for task, names in _index(part).items():
-                        if self._missing[task]:
-                            self.skip(task)
-                            yield task, {name: _read_array(part, task, name) for name in names}
-            except _DAMAGE:
-                raise SeisbatchError(f"{path} is damaged; run the job again to recompute its tasks") from None
+    def _take(self, part: Records) -> Array:
+        positions = np.flatnonzero(self._wanted[part.tasks])
+        self._wanted[part.tasks] = False
+        return positions
 
-
-def _index(part: zipfile.ZipFile) -> dict[int, list[str]]:
-    return {int(task): names for task, names in json.loads(part.read(_INDEX)).items()}
-
-
-def _read_array(part: zipfile.ZipFile, task: int, name: str) -> Any:
-    with part.open(f"{task}/{name}.npy") as entry:
-        return np.lib.format.read_array(entry, allow_pickle=False)
+    @contextmanager
+    def _reading(self, path: Path) -> Iterator[None]:
+        try:
+            yield
+        except FileNotFoundError:
+            raise SeisbatchError(f"{path} is gone; {_SHARE_THE_FOLDER}") from None
+        except DamagedError:
+            with suppress(OSError):
+                path.unlink()
+            raise DamagedPartError(f"{path} is damaged; its tasks must be computed again") from None

@@ -1,5 +1,6 @@
 """What every result file has: its kind, the version of its layout, and its provenance."""
 
+import json
 import platform
 import sys
 from collections.abc import Mapping
@@ -11,7 +12,8 @@ from typing import Any
 import h5py
 
 from seisbatch import __version__
-from seisbatch.batch.parts import parts_folder
+from seisbatch.batch.folder import parts_folder
+from seisbatch.batch.work import Work
 from seisbatch.errors import InputError
 
 _LIBRARIES = ("numpy", "h5py", "llvmlite", "mpi4py")
@@ -53,6 +55,18 @@ def _opened(path: Path) -> Any:
         with suppress(OSError):
             return h5py.File(path, "r", locking=locking)
     raise InputError(f"{path} is not an HDF5 file, or is damaged or unreadable; give the output of a job")
+
+
+def is_result_of(work: Work) -> bool:
+    """Whether the output is there, and was made by this version from this very job and these inputs."""
+
+    def inputs(provenance: Mapping[str, str]) -> tuple[str, list[str]]:
+        return provenance["job"], list(json.loads(provenance["input_sha256"]).values())
+
+    with suppress(InputError, KeyError, OSError), open_result_file(work.output) as file:
+        stored = file["provenance"].attrs
+        return stored["fingerprint"] == work.fingerprint and inputs(stored) == inputs(work.provenance)
+    return False
 
 
 def require_version(file: Any, newest: int) -> None:

@@ -4,7 +4,6 @@ The operating system keeps one copy for all the ranks of a machine. No messages 
 come early or late: it computes whichever entries nobody has claimed.
 """
 
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -12,11 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from seisbatch.arrays import Array
-from seisbatch.files import locked
+from seisbatch.files import locked, write_range
 
 
 class SharedArrays:
-    """In a run's folder of parts, from which the engine clears them."""
+    """In a run's own folder, from which the engine clears them."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -30,9 +29,7 @@ class SharedArrays:
                 with suppress(BlockingIOError), locked(claim, wait=wait):
                     if not claim.stat().st_size:
                         values = np.ascontiguousarray(compute(index), np.float32)
-                        with open(os.open(path, os.O_WRONLY | os.O_CREAT, 0o666), "wb") as stream:  # noqa: PTH123
-                            stream.seek(index * entry_bytes)
-                            stream.write(values.data)
+                        write_range(path, index * entry_bytes, values.data)
                         claim.write_text("done")
         return np.asarray(np.memmap(path, np.float32, "r", shape=shape))
 

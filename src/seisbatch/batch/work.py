@@ -2,7 +2,7 @@
 
 import dataclasses
 import hashlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
@@ -23,6 +23,8 @@ class Work(Protocol):
     """One line that says what is computed."""
     fingerprint: str
     """A hash of all that the tasks' results depend on."""
+    provenance: Mapping[str, str]
+    """The job's text and the hashes of its input files, as the result records them."""
     costs: Floats
     """Rough seconds for each task."""
     memory_bytes: float
@@ -45,11 +47,31 @@ class Work(Protocol):
 class SteppedWork(Work, Protocol):
     """Tasks that all ranks do together and in order, each from the result of the one before.
 
-    `compute` is called on every rank, and `collect` gets the last task alone.
+    `compute` is called on every rank, and `collect` gets the last task of each chain, in order.
     """
 
-    def join(self, comm: Any, earlier: Arrays) -> None:
-        """Called on every rank before its first task, with None for one rank and no arrays before task 0."""
+    chains: Sequence[range]
+
+    def join(self, comm: Any, task: int, earlier: Arrays) -> None:
+        """Called on every rank before the first `task` that it computes in a chain.
+
+        `comm` is None on one rank, and there are no `earlier` arrays at a chain's start.
+        """
+
+
+class UsesScratch:
+    """A work whose ranks share files. The engine provides their folder before the first task."""
+
+    scratch: Path
+
+
+class CollectsInOrder:
+    """A work whose `collect` needs the tasks by rising number, and so starts only when all are computed."""
+
+
+def give_scratch(work: Work, folder: Path) -> None:
+    if isinstance(work, UsesScratch):
+        work.scratch = folder
 
 
 def fingerprint(*inputs: object) -> str:
@@ -63,6 +85,12 @@ def _canonical(value: object) -> bytes:
         value = tuple(
             getattr(value, field.name) for field in dataclasses.fields(value) if field.name != "name"
         )
-    if isinstance(value, tuple):
+    if isinstance(value, Mapping):
+        value = tuple(value.items())
+    if isinstance(value, np.ndarray):
+        if not value.dtype.hasobject:
+            return f"{value.dtype.str}{value.shape}".encode() + value.tobytes()
+        value = value.tolist()
+    if isinstance(value, tuple | list):
         return b"(" + b",".join(map(_canonical, value)) + b")"
-    return b"%d:" % value.size + value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode()
+    return repr(value).encode()

@@ -1,13 +1,22 @@
 """The ranks of a run. A world of one never loads MPI."""
 
 import logging
+import math
+import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar, cast
 
-from seisbatch.batch.launch import NO_MPI, launched_rank, launched_size
-from seisbatch.errors import SeisbatchError, SharedError, describe
+from seisbatch.batch.launch import (
+    NO_MPI,
+    launched_rank,
+    launched_size,
+    report_end,
+    slurm_step_tasks,
+    speaks_for_all,
+)
+from seisbatch.errors import SeisbatchError, SharedError, StoppedError, portable
 
 T = TypeVar("T")
 
@@ -18,6 +27,7 @@ log = logging.getLogger(__name__)
 
 class World:
     def __init__(self) -> None:
+        _refuse_separate_worlds()
         # A script in a step of one task runs many commands, and a launcher lets MPI start only once.
         alone = launched_rank() is None or launched_size() == 1
         self.comm: Any = None if alone else _join_mpi()
@@ -36,12 +46,11 @@ class World:
             except (Exception, KeyboardInterrupt) as error:
                 failure = error
         wait(self.comm.Ibarrier())
-        told = None if failure is None else SeisbatchError(describe(failure))
-        value, told = self.comm.bcast((value, told))
+        sent, told = self.comm.bcast((value, None if failure is None else portable(failure)))
         if told is not None:
             self._known_to_all = failure or told
             raise self._known_to_all
-        return value
+        return cast(T, sent if self.rank else value)
 
     @contextmanager
     def never_hanging(self) -> Iterator[None]:
@@ -50,15 +59,20 @@ class World:
             yield
         except BaseException as error:
             if self.size > 1 and error is not self._known_to_all and not isinstance(error, SharedError):
-                self.abort(f"rank {self.rank}: {describe(error)}")
+                # Many may have failed alike. The lowest gets to speak, and ends the others before they do.
+                time.sleep(2 + math.log2(self.rank) if self.rank else 0)
+                failure = portable(error)
+                named = SeisbatchError(f"rank {self.rank}: {failure}")
+                self.abort(failure if isinstance(failure, StoppedError) else named)
             raise
 
-    def abort(self, message: str) -> None:
+    def abort(self, failure: SeisbatchError) -> None:
         try:
-            log.critical("%s", message)
+            log.critical("%s", failure)
+            report_end(failure.status)
             time.sleep(0.2)  # for the launcher to pass the message on
         finally:
-            self.comm.Abort(1)
+            self.comm.Abort(failure.status)
 
 
 def wait(request: Any) -> None:
@@ -67,15 +81,49 @@ def wait(request: Any) -> None:
         time.sleep(POLL_SECONDS)
 
 
-def _join_mpi() -> Any:
+def _refuse_separate_worlds() -> None:
+    if launched_rank() is None and (tasks := slurm_step_tasks()) > 1:
+        _refuse(
+            f"srun started {tasks} separate processes, not one MPI job; use srun --mpi=pmi2 (--mpi=pmix for "
+            "Open MPI; srun --mpi=list names those on offer) or mpirun. If each process has a job or a shard "
+            "of its own, set SEISBATCH_SERIAL=1"
+        )
+
+
+def load_mpi(*, start: bool = True) -> Any:
+    """mpi4py's MPI. Some login nodes let the library be loaded and asked its name, but not started."""
     try:
+        import mpi4py
+
+        if not start:
+            mpi4py.rc(initialize=False, finalize=True)
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise SeisbatchError(f"MPI cannot be loaded ({str(error).splitlines()[0]}); {NO_MPI}") from None
-    expected = launched_size()
-    if expected not in (None, MPI.COMM_WORLD.size):
-        raise SeisbatchError(
-            f"the launcher started {expected} ranks, but MPI sees {MPI.COMM_WORLD.size}; "
-            f"use the mpirun of {MPI.get_vendor()[0]}, which is the library in use"
-        )
-    return MPI.COMM_WORLD
+    if start and not MPI.Is_initialized():
+        MPI.Init_thread()
+    return MPI
+
+
+def _join_mpi() -> Any:
+    mpi, expected = load_mpi(start=False), launched_size()
+    vendor = mpi.get_vendor()[0]
+    cure = (
+        f"use the mpirun of {vendor}, which is the library in use, or the matching srun --mpi plug-in. "
+        "seisbatch doctor shows where they are"
+    )
+    # This pair does not get as far as a world of one: MPI aborts as it starts.
+    speaks_only_pmix = "PMIX_RANK" in os.environ and "PMI_RANK" not in os.environ
+    if speaks_only_pmix and vendor == "MPICH" and "pmix" not in mpi.Get_library_version().lower():
+        _refuse(f"the launcher speaks PMIx, as Open MPI's does, and this MPICH does not; {cure}")
+    comm = load_mpi().COMM_WORLD
+    if expected not in (None, comm.size):
+        _refuse(f"the launcher started {expected} ranks, but MPI sees {comm.size}; {cure}")
+    return comm
+
+
+def _refuse(message: str) -> NoReturn:
+    """The first process to exit has the launcher kill the rest, so those that keep silent wait a little."""
+    if not speaks_for_all():
+        time.sleep(2)
+    raise SeisbatchError(message)

@@ -1,5 +1,6 @@
 """What each command does. Each imports only what it needs."""
 
+import logging
 import shlex
 from argparse import Namespace
 from typing import Any
@@ -8,6 +9,8 @@ from seisbatch.errors import InputError
 from seisbatch.jobs.kinds import example_files
 
 _MOST_RANKS = 1024  # on one machine
+
+log = logging.getLogger(__name__)
 
 
 def init(given: Namespace) -> None:
@@ -26,8 +29,8 @@ def init(given: Namespace) -> None:
 
 
 def check(given: Namespace) -> None:
-    from seisbatch.batch.engine import check_room
     from seisbatch.batch.progress import format_seconds
+    from seisbatch.batch.run import check_room
     from seisbatch.jobs.api import prepare
     from seisbatch.machine import format_bytes
 
@@ -49,22 +52,27 @@ def run(given: Namespace) -> None:
         raise InputError(
             f"-n {given.ranks} cannot be used; give 1 to {_MOST_RANKS}, or use mpirun for a cluster"
         )
+    from seisbatch.batch.launch import idle_slurm_tasks
+
     options = _given(given, "output", "checkpoint_seconds")
     if given.ranks not in (None, 1):
-        from seisbatch.batch.launch import run_on_ranks
+        from seisbatch.batch.local import run_on_ranks
 
-        flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
+        flags = [
+            f"--{name.replace('_', '-')}={value}"
+            for name, value in (options | _given(given, "shard")).items()
+        ]
         flags += ["--overwrite"] * given.overwrite
         raise SystemExit(run_on_ranks(given.ranks, ["run", *flags, "--", str(given.job)]))
-    from seisbatch.jobs import api
+    from seisbatch.batch.shards import Shard
+    from seisbatch.jobs.api import run_shard
 
-    api.run(given.job, overwrite=given.overwrite, **options)
-
-
-def status(given: Namespace) -> None:
-    from seisbatch.batch.status import describe_status
-
-    print(describe_status(given.result))
+    shard = None if given.shard is None else Shard.parse(given.shard)
+    if shard is None and given.ranks is None and (idle := idle_slurm_tasks()):
+        log.warning(
+            "this run uses 1 of the %d tasks that SLURM has given; start it with srun or mpirun", idle + 1
+        )
+    run_shard(given.job, shard, overwrite=given.overwrite, **options)
 
 
 def legacy(given: Namespace) -> None:

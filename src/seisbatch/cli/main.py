@@ -5,12 +5,12 @@ import logging
 import os
 import signal
 import sys
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 
-from seisbatch.batch.launch import connect_streams, launched_rank, report_end
-from seisbatch.errors import SeisbatchError, describe
+from seisbatch.batch import signals
+from seisbatch.batch.launch import connect_to_launcher, launched_rank, report_end, speaks_for_all
+from seisbatch.errors import SeisbatchError, portable
 
 log = logging.getLogger("seisbatch")
 
@@ -20,28 +20,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     program = words[1] if len(words) > 1 and words[0] == "legacy" and not words[1].startswith("-") else None
     # Ranks are the parallelism, and a BLAS that starts no threads also loads sooner.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    interrupt = _Interrupt()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, interrupt)
-    connect_streams()
+    signals.install()
+    connect_to_launcher()
     log.handlers = [_Handler(program)]
     log.setLevel(logging.DEBUG if os.environ.get("SEISBATCH_DEBUG") else logging.INFO)
     status = _guarded(program, words)
+    signals.ignore()
     report_end(status)
     gc.freeze()  # Collecting every module's objects on the way out takes a tenth of a second.
     return status
-
-
-class _Interrupt:
-    """Stops a run as a failure does, which saves finished tasks. A launcher's echo is ignored."""
-
-    def __init__(self) -> None:
-        self._deaf_until = 0.0
-
-    def __call__(self, number: int, frame: object) -> None:
-        if time.monotonic() >= self._deaf_until:
-            self._deaf_until = time.monotonic() + 3
-            raise KeyboardInterrupt
 
 
 def _guarded(program: str | None, words: Sequence[str]) -> int:
@@ -58,9 +45,10 @@ def _guarded(program: str | None, words: Sequence[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
     except (SeisbatchError, OSError, MemoryError, KeyboardInterrupt) as error:
-        if not launched_rank():
-            log.error("%s", describe(error))
-        return 1
+        failure = portable(error)
+        if speaks_for_all():
+            log.error("%s", failure)
+        return failure.status
     return 0
 
 
@@ -71,7 +59,7 @@ def _run_command(words: Sequence[str]) -> None:
     given = parser.parse_args(words)
     if given.command is None:
         parser.print_help()
-    elif given.command == "run" or not launched_rank():
+    elif given.command in ("run", "doctor") or not launched_rank():
         given.action(given)
 
 

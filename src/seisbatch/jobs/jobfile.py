@@ -1,12 +1,13 @@
 """A TOML job file: read, checked against a kind's schema, and blamed by line."""
 
+import copy
 import difflib
 import hashlib
 import json
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin
@@ -16,6 +17,8 @@ import pydantic
 from seisbatch.errors import FieldError, InputError
 from seisbatch.formats.text import read_text
 from seisbatch.jobs.kinds import KINDS
+
+_ANY_KIND = ("slurm", "sweep")
 
 
 class Table(pydantic.BaseModel):
@@ -34,23 +37,14 @@ class Table(pydantic.BaseModel):
 T = TypeVar("T", bound=Table)
 
 
-class JobFile:
-    def __init__(self, path: Path) -> None:
-        self.path, self.text = path, read_text(path, "job file")
-        self._inputs: list[Path] = []
+class TomlFile:
+    def __init__(self, path: Path, noun: str) -> None:
+        self.path, self.text = path, read_text(path, noun)
         try:
-            self._data = tomllib.loads(self.text)
+            self.data = tomllib.loads(self.text)
         except tomllib.TOMLDecodeError as error:
             problem = f"{error}; mend the TOML there (text goes in quotes, and numbers are like 0.5 or 1e-3)"
             raise InputError.at(path, None, problem) from None
-        kind = self._data.get("kind")
-        if not isinstance(kind, str) or kind.lower() not in KINDS:
-            found = "this key is missing" if kind is None else f"{kind!r} is not known"
-            raise self.error("kind", f"{found}; {_suggestion(str(kind), KINDS)}")
-        self.kind: str = kind.lower()
-
-    def parse(self, schema: type[T]) -> T:
-        return self.parse_table(schema, self._data)
 
     def parse_table(self, schema: type[T], data: Any, name: str = "") -> T:
         """Check the whole file, or the table under the key `name`."""
@@ -91,6 +85,51 @@ class JobFile:
         except FieldError as error:
             raise self.error(f"{table}.{error.field}" if table else error.field, error.problem) from None
 
+
+class JobFile(TomlFile):
+    """`ranks` is how many the job will run on, if that is not how this process was started."""
+
+    def __init__(self, path: Path, ranks: int | None = None) -> None:
+        self._swept: Iterable[str] = ()
+        super().__init__(path, "job file")
+        self.ranks = ranks
+        self._inputs: list[Path] = []
+        self._hashes: dict[Path, str] = {}  # of the inputs of every member of a sweep
+        kind = self.data.get("kind")
+        if not isinstance(kind, str) or kind.lower() not in KINDS:
+            found = "this key is missing" if kind is None else f"{kind!r} is not known"
+            raise self.error("kind", f"{found}; {_suggestion(str(kind), KINDS)}")
+        self.kind: str = kind.lower()
+
+    def parse(self, schema: type[T]) -> T:
+        """Check the keys of the job's kind."""
+        return self.parse_table(
+            schema, {key: value for key, value in self.data.items() if key not in _ANY_KIND}
+        )
+
+    def with_keys(self, changes: Mapping[str, Any]) -> "JobFile":
+        """A member of the job's sweep. Keys in tables have dotted names."""
+        member = copy.copy(self)
+        member.data = copy.deepcopy({key: value for key, value in self.data.items() if key not in _ANY_KIND})
+        member._inputs, member._swept = [], changes
+        for key, value in changes.items():
+            *above, name = key.split(".")
+            table = member.data
+            for step in above:
+                if not isinstance(table := table.setdefault(step, {}), dict):
+                    raise member.error(key, f"{step} is not a table of keys; sweep {step} itself")
+            table[name] = value
+        return member
+
+    def error(self, key: str, problem: str) -> InputError:
+        return super().error(f"sweep.{key}" if key in self._swept else key, problem)
+
+    @property
+    def output_key(self) -> str | None:
+        if not isinstance(name := self.data.get("output"), str | None):
+            raise self.error("output", f"{name!r} cannot be used; give a file's name in quotes")
+        return name
+
     def resolve(self, name: str) -> Path:
         if "\0" in name:
             raise InputError.at(
@@ -104,6 +143,8 @@ class JobFile:
         if not path.is_file():
             raise self.error(key, f"{path} does not exist; paths are relative to the job file")
         self._inputs.append(path)
+        if path not in self._hashes:
+            self._hashes[path] = _sha256(path)
         return path
 
     def output(self, key_value: str | None, override: Path | None) -> Path:
@@ -114,7 +155,9 @@ class JobFile:
         return path
 
     def provenance(self) -> dict[str, str]:
-        hashes = {str(path): _sha256(path) for path in self._inputs}
+        hashes = {
+            str(path): self._hashes[path] for path in (self._hashes if "sweep" in self.data else self._inputs)
+        }
         return {"job": self.text, "input_sha256": json.dumps(hashes)}
 
 

@@ -15,6 +15,7 @@ from scipy import sparse
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import SharedError
+from seisbatch.machine import loaded_mpi_libraries
 from seisbatch.tomography.settings import Settings
 from seisbatch.tomography.solvers import INSTALL_PETSC, MOST_ITERATIONS, Solve, not_converged
 from seisbatch.tomography.system import System
@@ -37,8 +38,14 @@ def load_petsc() -> Any:
 
             for library in sorted(Path(wheel.origin).parent.glob("lib/libpetsc.so.*"))[:1]:
                 ctypes.CDLL(str(library))
-        import petsc4py
+        import petsc4py.lib
 
+        petsc4py.lib.ImportPETSc()
+        if len(libraries := loaded_mpi_libraries()) > 1:
+            raise SharedError(
+                f"PETSc and mpi4py use different MPIs, {' and '.join(libraries)}; "
+                f"remove PETSc and {INSTALL_PETSC}, with the mpicc of mpi4py's MPI on the path"
+            )
         petsc4py.init(["seisbatch", "-no_signal_handler"])
         from petsc4py import PETSc
     except (ImportError, OSError, RuntimeError) as error:

@@ -8,9 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from seisbatch.batch.parts import parts_folder
 from seisbatch.batch.shared import SharedArrays
-from seisbatch.batch.work import Arrays, RunDescriber, fingerprint
+from seisbatch.batch.work import Arrays, RunDescriber, UsesScratch, fingerprint
 from seisbatch.earth.blocks import BlockModel
 from seisbatch.tomography.geometry import Geometry
 from seisbatch.tomography.picks import Picks
@@ -26,7 +25,7 @@ BYTES_PER_PICK = 250
 log = logging.getLogger(__name__)
 
 
-class RelocateWork:
+class RelocateWork(UsesScratch):
     def __init__(
         self, picks: Picks, model: BlockModel, rules: Rules, output: Path, provenance: Mapping[str, str]
     ) -> None:
@@ -52,9 +51,7 @@ class RelocateWork:
 
     @cached_property
     def tracer(self) -> Tracer:
-        return tracer_for(
-            self.model, self._geometry, self._eikonal, SharedArrays(parts_folder(self.output)), "fields"
-        )
+        return tracer_for(self.model, self._geometry, self._eikonal, SharedArrays(self.scratch), "fields")
 
     def compute(self, task: int) -> Arrays:
         return relocated(self.tracer, self.picks.of_events(self.batches[task]), self.rules)[1]

@@ -52,13 +52,18 @@ class SeismogramsWork:
             for task, arrays in results:
                 yield task // len(self.blocks), self.blocks[task % len(self.blocks)], arrays["traces"]
             return
-        partial = np.memmap(
-            draft.with_name("stacks.draft"), np.float32, "w+", shape=(len(self.groups), *shape)
-        )
-        for task, arrays in results:
-            partial[task // len(self.blocks), self.blocks[task % len(self.blocks)]] = arrays["traces"]
-        for block in self.blocks:
-            yield 0, block, sum((stack[block] for stack in partial[1:]), np.array(partial[0, block]))
+        places = {}
+        with draft.with_name("stacks.draft").open("w+b") as waiting:
+            for task, arrays in results:
+                places[task] = waiting.tell()
+                waiting.write(np.ascontiguousarray(arrays["traces"], np.float32).data)
+            for number, block in enumerate(self.blocks):
+                stack, partial = np.zeros((2, len(block), *shape[1:]), np.float32)
+                for task in range(number, len(places), len(self.blocks)):
+                    waiting.seek(places[task])
+                    waiting.readinto(partial)
+                    stack += partial
+                yield 0, block, stack
 
     def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, describe_run: RunDescriber) -> None:
         from seisbatch.batch.results import create_result, record_provenance

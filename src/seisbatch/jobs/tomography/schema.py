@@ -83,7 +83,10 @@ def prepare(job: JobFile, output: Path | None) -> TomographyWork:
             Settings, keys, fixed_layers=tuple(keys.fixed_layers), **_from_files(job, keys, model)
         )
         return TomographyWork(
-            Problem(picks, model, rules, settings), job.output(keys.output, output), job.provenance()
+            Problem(picks, model, rules, settings),
+            job.output(keys.output, output),
+            job.provenance(),
+            job.ranks,
         )
 
 

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from seisbatch.batch.launch import launched_size
-from seisbatch.batch.parts import parts_folder
 from seisbatch.batch.shared import SharedArrays
-from seisbatch.batch.work import Arrays, RunDescriber, fingerprint
+from seisbatch.batch.work import Arrays, RunDescriber, UsesScratch, fingerprint
 from seisbatch.jobs.relocate.work import SECONDS_PER_FIELD_BYTE, SECONDS_PER_PICK, describe
 from seisbatch.machine import require_memory
 from seisbatch.tomography.problem import Problem
@@ -25,16 +24,19 @@ _BYTES_PER_RAY = 600  # shared among them
 log = logging.getLogger(__name__)
 
 
-class TomographyWork:
-    def __init__(self, problem: Problem, output: Path, provenance: Mapping[str, str]) -> None:
+class TomographyWork(UsesScratch):
+    def __init__(
+        self, problem: Problem, output: Path, provenance: Mapping[str, str], ranks: int | None = None
+    ) -> None:
         self.problem, self.output, self.provenance = problem, output, provenance
-        picks, settings, ranks = problem.picks, problem.settings, launched_size() or 1
+        picks, settings, ranks = problem.picks, problem.settings, ranks or launched_size() or 1
         if not uses_petsc(settings, ranks) and settings.solver == "auto":
             log.warning(
                 "PETSc is not installed, so SciPy solves, on one rank; to use more, %s", INSTALL_PETSC
             )
         eikonal = eikonal_for(picks, problem.model, problem.geometry, problem.rules)
         field_bytes = eikonal.bytes if eikonal else 0.0
+        self.chains = [range(len(problem.steps))]
         self.costs = np.full(len(problem.steps), 3 * SECONDS_PER_PICK * len(picks) + 0.1)
         self.costs += np.equal(problem.steps, "blocks") * SECONDS_PER_FIELD_BYTE * field_bytes
         self.memory_bytes = 3e8 + (_BYTES_PER_PICK + _BYTES_PER_RAY / ranks) * len(picks) + 2 * field_bytes
@@ -53,10 +55,10 @@ class TomographyWork:
         unknowns = f"{2 * len(problem.model):,} slownesses"
         self.summary = f"{describe(picks)}; {unknowns}, {updates} update{'s' * (updates != 1)}"
 
-    def join(self, comm: Any, earlier: Arrays) -> None:
+    def join(self, comm: Any, task: int, earlier: Arrays) -> None:
         from seisbatch.tomography.inversion import Inversion
 
-        self._fields = SharedArrays(parts_folder(self.output))
+        self._fields = SharedArrays(self.scratch)
         self.inversion, self._state = Inversion(self.problem, Team(comm), self._fields), earlier
 
     def compute(self, task: int) -> Arrays:

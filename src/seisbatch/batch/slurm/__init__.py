@@ -1,0 +1,1 @@
+"""Jobs under SLURM: their scripts, the queue, and submitting what is missing."""
