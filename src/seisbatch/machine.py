@@ -46,12 +46,16 @@ def require_disk(needed: float, folder: Path, cure: str) -> None:
         )
 
 
-def loaded_mpi_libraries() -> list[str]:
-    """The files of the MPI libraries in this process, where the system tells. Two cannot work together."""
+def mapped_files(pattern: str) -> list[str]:
+    """This process's libraries and shared memory whose names begin like `pattern`, where the system tells."""
     maps = Path("/proc/self/maps")
     lines = maps.read_text(errors="replace").splitlines() if maps.exists() else []
     paths = {line[line.index("/") :] for line in lines if "/" in line}
-    return sorted(path for path in paths if re.match(r"libmpi(ch)?\.so", Path(path).name))
+    return sorted(path for path in paths if re.match(pattern, Path(path).name))
+
+
+def loaded_mpi_libraries() -> list[str]:
+    return mapped_files(r"libmpi(ch)?\.so")
 
 
 def format_bytes(count: float) -> str:

@@ -4,9 +4,9 @@ import time
 from collections import Counter
 
 import pytest
-from support.commands import execute, seisbatch, wait_for
+from support.commands import execute, on_ranks, seisbatch, wait_for
 from support.faults import saved_tasks
-from support.namespaces import AS_BETWEEN_NODES
+from support.namespaces import AS_BETWEEN_NODES, require
 from support.toy import TOY, assert_whole, computed, toy
 
 
@@ -89,6 +89,14 @@ def test_a_signal_to_any_rank_saves_all_that_is_finished(tmp_path, number, statu
     toy(tmp_path)
     assert {task for task, _ in computed(tmp_path)} == set(range(20)) - finished
     assert_whole(tmp_path)
+
+
+def test_killed_ranks_leave_no_shared_memory_for_a_requeued_job_to_hang_on(tmp_path):
+    require("mount")
+    script = 'mount -t tmpfs none /dev/shm; "$@" >&2; ls /dev/shm'
+    done = execute(["unshare", "-m", "sh", "-c", script, "sh", *on_ranks(2, [*TOY, "kill_at=9"])], tmp_path)
+    assert 9 in dict(computed(tmp_path))
+    assert "mpich" not in done.stdout
 
 
 def test_finished_tasks_are_saved_during_a_long_one(tmp_path):

@@ -11,8 +11,9 @@ import pytest
 
 from support.commands import ROOT, SEISBATCH, execute, wait_for
 
-OFI = {"MPIR_CVAR_CH4_NETMOD": "ofi", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo"}
-AS_BETWEEN_NODES = OFI | {"MPIR_CVAR_NOLOCAL": "1"}
+AS_BETWEEN_NODES = {
+    "MPIR_CVAR_NOLOCAL": "1", "MPIR_CVAR_CH4_NETMOD": "ofi", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo",
+}  # fmt: skip
 PATH = f"{Path(SEISBATCH[0]).parent}:{os.environ['PATH']}:/usr/sbin:/sbin"
 
 
@@ -59,8 +60,7 @@ class Slurm:
     def __init__(self, pid, configuration):
         self.pid = int(pid)
         self._enter = ["nsenter", f"--net=/proc/{pid}/ns/net"]
-        # MPICH's default, UCX, now and then fails to start with "failed to unpack address".
-        self.env = OFI | {"SLURM_CONF": configuration, "PATH": PATH}
+        self.env = {"SLURM_CONF": configuration, "PATH": PATH}
 
     def __call__(self, *command, **options):
         return execute([*self._enter, *command], env=self.env, **options)

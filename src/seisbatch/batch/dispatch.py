@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisbatch.arrays import Floats, Integers
-from seisbatch.batch.progress import Progress
+from seisbatch.batch.progress import Progress, counted
 from seisbatch.batch.world import POLL_SECONDS, World
 from seisbatch.errors import SeisbatchError, portable
 
@@ -116,7 +116,9 @@ class Dispatcher:
         try:
             while self._computing:
                 if self._failure is not None and time.monotonic() > self._deadline:
-                    raise self._failure
+                    # Not a mere stop, to be requeued: srun also sends SIGTERM when a rank has died.
+                    silent = counted(self._computing, "rank")
+                    raise SeisbatchError(f"{self._failure}; {silent} had died or did not stop in time")
                 if (message := comm.improbe(tag=_TAG)) is None:
                     time.sleep(POLL_SECONDS)
                     continue

@@ -5,7 +5,8 @@ import math
 import os
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, NoReturn, TypeVar, cast
 
 from seisbatch.batch.launch import (
@@ -17,6 +18,7 @@ from seisbatch.batch.launch import (
     speaks_for_all,
 )
 from seisbatch.errors import SeisbatchError, SharedError, StoppedError, portable
+from seisbatch.machine import mapped_files
 
 T = TypeVar("T")
 
@@ -119,7 +121,20 @@ def _join_mpi() -> Any:
     comm = load_mpi().COMM_WORLD
     if expected not in (None, comm.size):
         _refuse(f"the launcher started {expected} ranks, but MPI sees {comm.size}; {cure}")
+    _unname_shared_memory(comm)
     return comm
+
+
+def _unname_shared_memory(comm: Any) -> None:
+    """MPICH 5 names its shared memory after the job, and leaves it behind when it is killed or aborts.
+
+    A requeued job has the same name, finds the old contents, and hangs in MPI_Init. Once all ranks have the
+    memory, it needs no name.
+    """
+    comm.Barrier()
+    for path in mapped_files(r"mpich_shm_\w+$"):
+        with suppress(OSError):
+            Path(path).unlink()
 
 
 def _refuse(message: str) -> NoReturn:
