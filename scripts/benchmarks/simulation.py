@@ -14,7 +14,7 @@ import numpy as np
 from seisbatch.arrays import Floats
 from seisbatch.batch.dispatch import batches
 from seisbatch.batch.engine import CHECKPOINT_SECONDS
-from seisbatch.batch.parts import PART_BYTES, PartReader, Parts, PartWriter
+from seisbatch.batch.parts import PART_BYTES, PartReader, Parts, PartWriter, is_due_early
 from seisbatch.batch.work import Work
 from seisbatch.files import sync
 from seisbatch.jobs.api import prepare
@@ -101,7 +101,8 @@ def simulate(costs: Costs, ranks: int, latency_s: float, service_s: float) -> Ou
     """
     pending = batches(costs.estimates, np.arange(len(costs.estimates)), ranks)
     free = [(0.0, rank) for rank in range(ranks)]
-    unsaved, due = np.zeros(ranks), np.full(ranks, np.inf)
+    unsaved, begun, left = np.zeros(ranks), np.full(ranks, np.inf), np.full(ranks, np.inf)
+    in_hand, done, total = np.zeros(ranks), 0.0, costs.estimates.sum()
     arrived: deque[tuple[float, float]] = deque()
     thread_free = merger_free = last_task_ends = waited = 0.0
     while free:
@@ -117,17 +118,19 @@ def simulate(costs: Costs, ranks: int, latency_s: float, service_s: float) -> Ou
             thread_free = max(thread_free, now) + service_s
             answered = thread_free + latency_s
             waited += answered - now
-        batch = next(pending, None)
-        if rank and unsaved[rank] and (batch is None or now >= due[rank] or unsaved[rank] >= PART_BYTES):
+        batch, age, done = next(pending, None), now - begun[rank], done + in_hand[rank]
+        is_due = age >= CHECKPOINT_SECONDS or unsaved[rank] >= PART_BYTES or is_due_early(age, left[rank])
+        if rank and unsaved[rank] and (batch is None or is_due):
             arrived.append((answered, unsaved[rank]))
-            unsaved[rank], due[rank] = 0, np.inf
+            unsaved[rank], begun[rank] = 0, np.inf
         if batch is None:
             merger_free = merger_free if rank else now
             continue
         ends, size = answered + costs.seconds[batch].sum(), costs.sizes[batch].sum()
         last_task_ends = max(last_task_ends, ends)
         unsaved[rank] += size
-        due[rank] = min(due[rank], ends + CHECKPOINT_SECONDS)
+        begun[rank], in_hand[rank] = min(begun[rank], ends), costs.estimates[batch].sum()
+        left[rank] = now * (total - done) / done if done else np.inf
         heapq.heappush(free, (ends + (rank == 0) * size * costs.merge_per_byte, rank))
     for reported, size in arrived:
         merger_free = max(merger_free, reported) + size * costs.merge_per_byte

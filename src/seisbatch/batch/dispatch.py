@@ -38,6 +38,13 @@ class _Report(NamedTuple):
     failure: SeisbatchError | None
 
 
+class Batch(NamedTuple):
+    tasks: list[int]
+    """Empty when it is time to stop."""
+    seconds_left: float
+    """Of the whole run, as far as rank 0 can tell."""
+
+
 def batches(costs: Floats, pending: Integers, ranks: int) -> Iterator[Integers]:
     """The pending tasks in the order and the groups in which they are handed out."""
     order = pending[np.argsort(-costs[pending], kind="stable")]
@@ -66,8 +73,8 @@ class Dispatcher:
         if world.size > 1:
             self._thread.start()
 
-    def take(self, _: Sequence[Path]) -> list[int]:
-        """The next batch, which is empty when it is time to stop. Asking says that the last is done."""
+    def take(self, _: Sequence[Path]) -> Batch:
+        """The next tasks. Asking says that the last is done."""
         return self._next_for(0)
 
     def leave(self, _: Sequence[Path], failure: SeisbatchError | None) -> None:
@@ -101,14 +108,14 @@ class Dispatcher:
         if self._failure is not None:
             raise self._failure
 
-    def _next_for(self, rank: int) -> list[int]:
+    def _next_for(self, rank: int) -> Batch:
         with self._lock:
             if (done := self._in_hand.pop(rank, None)) is not None:
                 self._progress.advance(len(done), float(self._costs[done].sum()))
             if self._failure is not None or (batch := next(self._batches, None)) is None:
-                return []
+                return Batch([], 0.0)
             self._in_hand[rank] = batch
-            return batch.tolist()
+            return Batch(batch.tolist(), self._progress.seconds_left or np.inf)
 
     def _serve(self) -> None:
         comm, usual_switch = self._world.comm, sys.getswitchinterval()
@@ -143,7 +150,7 @@ class RemoteDispatcher:
     def __init__(self, world: World) -> None:
         self._comm: Any = world.comm
 
-    def take(self, parts: Sequence[Path]) -> list[int]:
+    def take(self, parts: Sequence[Path]) -> Batch:
         self._report(parts, False, None)
         while (message := self._comm.improbe(source=0, tag=_TAG)) is None:
             time.sleep(POLL_SECONDS / 5)

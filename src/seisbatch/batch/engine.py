@@ -92,12 +92,14 @@ class _Shift:
     def results(
         self, between_batches: Callable[[], Iterator[tuple[int, Arrays]]]
     ) -> Iterator[tuple[int, Arrays]]:
-        while batch := self._dispatcher.take(self._writer.news()):
-            for task in batch:
+        while (batch := self._dispatcher.take(self._writer.news())).tasks:
+            for task in batch.tasks:
                 with signals.allowed():
                     arrays = self._work.compute(task)
                 self._writer.add(task, arrays)
                 yield task, arrays
+            if isinstance(self._dispatcher, RemoteDispatcher):
+                self._writer.save_if_ending(batch.seconds_left)
             yield from between_batches()
 
     def work_through(self) -> None:

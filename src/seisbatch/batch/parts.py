@@ -6,6 +6,7 @@ checksums reveal later damage.
 
 import logging
 import threading
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import pairwise
@@ -34,6 +35,11 @@ log = logging.getLogger(__name__)
 
 class DamagedPartError(SeisbatchError):
     """A part failed its checksum on the way into the result, and has been dropped."""
+
+
+def is_due_early(age_s: float, seconds_left: float) -> bool:
+    """Near the end parts are saved ever sooner, so that little is left to merge when the ranks fall idle."""
+    return age_s >= max(seconds_left / 4, 1.0)
 
 
 class Parts:
@@ -120,6 +126,11 @@ class PartWriter:
                     draft.discard()
                 self._news.append(path)
 
+    def save_if_ending(self, seconds_left: float) -> None:
+        with self._lock:
+            if self._draft is not None and is_due_early(time.monotonic() - self._begun, seconds_left):
+                self.save()
+
     def news(self) -> list[Path]:
         """The parts saved since the last call."""
         with self._lock:
@@ -127,6 +138,7 @@ class PartWriter:
         return news
 
     def _start(self) -> RecordWriter:
+        self._begun = time.monotonic()
         self._draft = RecordWriter(self._drafts / f"{token()}.draft", self._parts.fingerprint)
         if 0 < self._seconds < threading.TIMEOUT_MAX:
             self._timer = threading.Timer(self._seconds, self._save_when_due)

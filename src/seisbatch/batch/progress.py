@@ -85,6 +85,10 @@ class Progress:
             log.info("%s", self._now)
             self._logged, self._logged_at = self._now, clock
 
+    @property
+    def seconds_left(self) -> float | None:
+        return self._now.seconds_left
+
     def close(self) -> None:
         self._closed.set()
         self._noter.join()
