@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from seisbatch.modes.catalogue import ModeCatalogue
     from seisbatch.modes.compute import normal_modes
     from seisbatch.modes.seismograms import mode_seismograms
+    from seisbatch.surface.curves import dispersion_curves
+    from seisbatch.surface.dispersion import Dispersion, surface_waves
     from seisbatch.tomography.compute import invert_travel_times, relocate, travel_times
     from seisbatch.tomography.picks import Picks
     from seisbatch.tomography.problem import Tomogram
@@ -35,6 +37,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BlockModel",
+    "Dispersion",
     "Earthquake",
     "GreensLibrary",
     "InputError",
@@ -50,6 +53,7 @@ __all__ = [
     "Station",
     "Survey",
     "Tomogram",
+    "dispersion_curves",
     "greens_functions",
     "invert_travel_times",
     "mode_seismograms",
@@ -60,12 +64,14 @@ __all__ = [
     "read_radial_model",
     "relocate",
     "run",
+    "surface_waves",
     "travel_times",
     "whole_space_functions",
 ]
 
 _HOMES = {
     "BlockModel": "earth.blocks.BlockModel",
+    "Dispersion": "surface.dispersion.Dispersion",
     "Earthquake": "waveforms.sites.Earthquake",
     "GreensLibrary": "waveforms.library.GreensLibrary",
     "InputError": "errors.InputError",
@@ -81,6 +87,7 @@ _HOMES = {
     "Station": "waveforms.sites.Station",
     "Survey": "waveforms.survey.Survey",
     "Tomogram": "tomography.problem.Tomogram",
+    "dispersion_curves": "surface.curves.dispersion_curves",
     "greens_functions": "wavenumber.greens.greens_functions",
     "invert_travel_times": "tomography.compute.invert_travel_times",
     "mode_seismograms": "modes.seismograms.mode_seismograms",
@@ -91,6 +98,7 @@ _HOMES = {
     "read_radial_model": "formats.radial_models.read_radial_model",
     "relocate": "tomography.compute.relocate",
     "run": "jobs.api.run",
+    "surface_waves": "surface.dispersion.surface_waves",
     "travel_times": "tomography.compute.travel_times",
     "whole_space_functions": "wavenumber.greens.whole_space_functions",
 }

@@ -4,6 +4,7 @@ Kernels written on it are vectorised by construction, whatever their control flo
 them to the registers that the processor has. Plain numbers mix in and are broadcast.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -24,6 +25,9 @@ inlined = njit(**OPTIONS, no_cpython_wrapper=True)
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 # Fused multiply-adds only: reassociation would undo the care taken over cancellations.
 _FLAGS = ("contract", "nsz")
+
+_LN_2 = math.log(2.0)
+_TWICE_ARTANH = tuple(2 / (2 * n + 1) for n in range(8))
 
 
 class _RealType(types.Type):
@@ -82,11 +86,20 @@ def _emit_power_of_two(builder: Any, exponent: Any) -> Any:
     return builder.bitcast(builder.shl(biased, integers([52] * LANES)), _VECTOR)
 
 
+def _emit_binary_exponent(builder: Any, x: Any) -> Any:
+    # The reverse of the above: the exponent's bits become the low ones of 2**52.
+    integers = ir.VectorType(ir.IntType(64), LANES)
+    biased = builder.lshr(builder.bitcast(x, integers), integers([52] * LANES))
+    placed = builder.or_(biased, builder.bitcast(_VECTOR([2.0**52] * LANES), integers))
+    return builder.fsub(builder.bitcast(placed, _VECTOR), _VECTOR([2.0**52 + 1023] * LANES))
+
+
 broadcast = _unary(lambda _, x: x)
 sqrt = _unary(_llvm("sqrt"))
 absolute = _unary(_llvm("fabs"))
 nearest_whole = _unary(_llvm("rint"))
 power_of_two = _unary(_emit_power_of_two)
+binary_exponent = _unary(_emit_binary_exponent)  # floor(log2 x), for x > 0
 copysign = _binary(_llvm("copysign"))
 
 
@@ -108,6 +121,17 @@ def if_below(_: Any, x: Any, limit: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", x, limit), then, otherwise)
 
     return REAL(x, limit, then, otherwise), _instruction(emit)
+
+
+@intrinsic
+def any_below(_: Any, x: Any, limit: Any) -> Any:
+    """Whether `x < limit` in at least one lane."""
+
+    def emit(builder: Any, x: Any, limit: Any) -> Any:
+        mask = builder.bitcast(builder.fcmp_ordered("<", x, limit), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+    return types.boolean(x, limit), _instruction(emit)
 
 
 def operation(symbol: Any, applies: Callable[..., bool]) -> Callable[[Any], None]:
@@ -141,6 +165,20 @@ def polynomial(x: Real, coefficients: tuple[float, ...]) -> Real:
     for power in range(len(coefficients) - 2, -1, -1):
         total = total * x + coefficients[power]
     return total
+
+
+@inlined
+def larger(x: Real, y: Real) -> Real:
+    return if_below(x, y, y, x)
+
+
+@inlined
+def logarithm(x: Real) -> Real:
+    """ln x for x > 0, to 1e-13."""
+    twos = binary_exponent(x * 2.0**0.5)
+    near_one = x * power_of_two(-twos)
+    ratio = (near_one - 1.0) / (near_one + 1.0)
+    return _LN_2 * twos + ratio * polynomial(ratio * ratio, _TWICE_ARTANH)
 
 
 def record(name: str, **fields: Any) -> tuple[Any, Any]:

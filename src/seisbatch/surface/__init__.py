@@ -1,0 +1,1 @@
+"""Surface waves of flat layers: every trapped mode, found by counting, and their sums."""

@@ -1,0 +1,68 @@
+"""Phase velocities of the flat, elastic stack."""
+
+import numpy as np
+
+from seisbatch.arrays import Floats, Integers
+from seisbatch.compiled import LANES
+from seisbatch.compiled.cache import Kernel
+from seisbatch.errors import InputError
+from seisbatch.machine import require_memory
+from seisbatch.surface.kernel.layout import COEFFICIENTS, PERIODS_AT_A_TIME, SAMPLE_FIELDS
+from seisbatch.surface.stack import Stack
+
+MAX_MODES = 100_000
+"""At one frequency. More is taken for a mistake in units."""
+
+_SPARE_MODES = 4
+_ROOMY_VALUES = 1_000_000  # Below this, asking how much memory there is costs more than the answer is worth.
+
+_find_roots = Kernel("seisbatch.surface.kernel.search", "find_roots")
+_count_roots = Kernel("seisbatch.surface.kernel.search", "count_roots")
+
+
+def count_modes(stack: Stack, omega: Floats) -> Integers:
+    """Forward less backward modes, [model, period], at the cost of one pass. There may be a few more roots."""
+    _, models, layers = stack.columns.shape
+    padded = np.pad(omega, (0, -len(omega) % LANES), "edge")
+    counts = np.empty((models, len(padded)))
+    _count_roots(stack.columns, stack.love, padded, np.empty((layers, COEFFICIENTS)), counts)
+    return counts[:, : len(omega)].clip(0, 2.0**62).astype(np.int64)
+
+
+def most_modes(stack: Stack, omega: Floats, limit: int | None) -> Integers:
+    """About how many modes each period has, in the model with most, if no more than `limit` are wanted."""
+    counts = count_modes(stack, omega).max(axis=0).clip(max=limit)
+    if counts.max() > MAX_MODES:
+        raise InputError(
+            f"there are {counts.max():,} {stack.wave.title()} modes at a period of "
+            f"{2 * np.pi / omega[counts.argmax()]:g} s, and the limit is {MAX_MODES:,}; "
+            "check the units, or ask for fewer modes"
+        )
+    return counts
+
+
+def find_speeds(stack: Stack, omega: Floats, modes: int) -> Floats:
+    """The slowest phase velocities in km/s, [model, mode, period]. One that does not exist is NaN."""
+    _, models, layers = stack.columns.shape
+    if models * modes * len(omega) > _ROOMY_VALUES:
+        require_memory(8.0 * models * modes * len(omega), "this table of modes", "compute a part at a time")
+    speeds, table = np.empty((models, modes, len(omega))), np.empty((layers, COEFFICIENTS))
+    room = min(len(omega), PERIODS_AT_A_TIME) * (2 * modes + 40) + 16 * LANES
+    while True:
+        links = np.empty((3, room), np.int64)
+        links[0, 0] = 0
+        _find_roots(stack.columns, stack.love, omega, table, np.empty((SAMPLE_FIELDS, room)), links, speeds)
+        if links[0, 0] >= -1:
+            return speeds
+        room *= 4
+
+
+def find_all_speeds(stack: Stack, omega: Floats, limit: int | None = None) -> Floats:
+    """The same for every mode, or up to `limit` of them, with no row that is all NaN."""
+    modes = int(most_modes(stack, omega, limit).max()) + _SPARE_MODES
+    while True:
+        speeds = find_speeds(stack, omega, min(modes, limit or modes))
+        found = int(np.isfinite(speeds).any(axis=(0, 2)).sum())
+        if found < modes or found == limit:
+            return np.ascontiguousarray(speeds[:, :found])
+        modes *= 2
