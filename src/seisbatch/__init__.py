@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from seisbatch.modes.seismograms import mode_seismograms
     from seisbatch.surface.curves import dispersion_curves
     from seisbatch.surface.dispersion import Dispersion, surface_waves
+    from seisbatch.surface.summation import modal_greens_functions
     from seisbatch.tomography.compute import invert_travel_times, relocate, travel_times
     from seisbatch.tomography.picks import Picks
     from seisbatch.tomography.problem import Tomogram
@@ -56,6 +57,7 @@ __all__ = [
     "dispersion_curves",
     "greens_functions",
     "invert_travel_times",
+    "modal_greens_functions",
     "mode_seismograms",
     "normal_modes",
     "open",
@@ -90,6 +92,7 @@ _HOMES = {
     "dispersion_curves": "surface.curves.dispersion_curves",
     "greens_functions": "wavenumber.greens.greens_functions",
     "invert_travel_times": "tomography.compute.invert_travel_times",
+    "modal_greens_functions": "surface.summation.modal_greens_functions",
     "mode_seismograms": "modes.seismograms.mode_seismograms",
     "normal_modes": "modes.compute.normal_modes",
     "open": "jobs.api.open_result",

@@ -16,14 +16,14 @@ def add_commands(command: Callable[..., Any]) -> None:
         "--format",
         required=True,
         type=str.lower,
-        help="greens: file96, sac, grn; modes: per, ipg, ucb, olm, mineos; seismograms: nms, sac, mseed; "
-        "relocate: csv, quakeml, vtk, sphypit; tomography: also netcdf",
+        help="greens: file96, sac, grn; dispersion: surf96, asc, txt; modes: per, ipg, ucb, olm, mineos; "
+        "seismograms: nms, sac, mseed; relocate: csv, quakeml, vtk, sphypit; tomography: also netcdf",
     )
     add(
         "-o",
         "--output",
         type=Path,
-        help="a file or - for standard output, a folder for traces, or a prefix for modes",
+        help="a file or - for standard output, a folder for traces or listings, or a prefix for modes",
     )
     add("--overwrite", action="store_true", help="replace files that exist")
     add(
@@ -33,23 +33,45 @@ def add_commands(command: Callable[..., Any]) -> None:
     )
     add("--duration", type=float, metavar="S", help="greens: another duration")
     add("--quantity", choices=("displacement", "velocity", "acceleration"), help="greens: another")
+    add("--model", metavar="NAME", help="dispersion: one model of many, by its file or number from 1")
 
     add = command(plot, "draw a result")
     add("result", type=Path, help="the result file")
     add("-o", "--output", type=Path, help="a .png, .pdf or .svg file (default: beside the result)")
     add("--function", nargs="+", metavar="NAME", help="greens: the functions to show (default: ZDD RDS TSS)")
-    add("--source-depth", type=float, metavar="KM", help="greens (default: the middle one)")
+    add("--source-depth", type=float, metavar="KM", help="greens (default: the middle one); dispersion")
     add("--receiver-depth", type=float, metavar="KM", help="greens (default: the first)")
-    add("--mode", nargs="+", metavar="NAME", help="modes: the eigenfunctions of these, such as 0S2 1T10")
-    add("--kernels", action="store_true", default=None, help="modes: their sensitivity kernels instead")
+    add(
+        "--mode",
+        nargs="+",
+        metavar="NAME",
+        help="modes: the eigenfunctions of these, such as 0S2 1T10; dispersion: numbers from 0",
+    )
+    add(
+        "--kernels",
+        action="store_true",
+        default=None,
+        help="modes, dispersion: their sensitivity kernels instead",
+    )
     add("--source", metavar="NAME", help="seismograms: a source's name, or number from 1 (default: 1)")
     add(
         "--view",
         type=str.lower,
-        help="relocate: hypocentres, residuals; tomography: also maps, sections, resolution, checkerboard, "
+        help="dispersion: dispersion, attenuation, ellipticity, eigenfunctions, kernels, radiation; "
+        "relocate: hypocentres, residuals; tomography: also maps, sections, resolution, checkerboard, "
         "spikes, trade-off",
     )
     add("--phase", type=str.upper, choices=("P", "S"), help="tomography (default: P)")
+    add("--model", metavar="NAME", help="dispersion: a model's file, or number from 1 (default: 1)")
+    add("--period", nargs="+", type=float, metavar="S", help="dispersion (default: the middle one)")
+    add("--observed", nargs="+", type=Path, metavar="FILE", help="dispersion: SURF96 files to draw too")
+    add(
+        "--mechanism",
+        nargs=3,
+        type=float,
+        metavar=("STRIKE", "DIP", "RAKE"),
+        help="dispersion: for radiation",
+    )
 
 
 def export(given: Namespace) -> None:
@@ -63,7 +85,7 @@ def export(given: Namespace) -> None:
     output = given.output or Path(outputs.FORMATS[given.format].format(given.result.stem))
     if output.exists() and output.samefile(given.result):
         raise InputError(f"{output} is the result itself; choose another name")
-    choices = _offered(given, kind, outputs.export, "pulse", "duration", "quantity")
+    choices = _offered(given, kind, outputs.export, "pulse", "duration", "quantity", "model")
     written = outputs.export(result, given.format, output, overwrite=given.overwrite, **choices)
     if not is_stream(output):
         print(f"wrote {', '.join(map(str, written or [output]))}")
@@ -79,7 +101,7 @@ def plot(given: Namespace) -> None:
     require_choice(f"the ending of {output}", output.suffix.lower(), (".png", ".pdf", ".svg"))
     draw = kind_module(kind, "outputs").plot
     names = ("function", "source_depth", "receiver_depth", "mode", "kernels", "source", "view", "phase")
-    figure = draw(result, **_offered(given, kind, draw, *names))
+    figure = draw(result, **_offered(given, kind, draw, *names, "model", "period", "observed", "mechanism"))
     with replacing(output) as draft:
         figure.savefig(draft, format=output.suffix[1:], dpi=130)
     print(f"wrote {output}")

@@ -23,8 +23,18 @@ class Flag(NamedTuple):
 class Options(dict[str, Any]):
     """The flags that were given, by their usual names, in the order of their last appearance."""
 
-    def __init__(self, words: Sequence[str]) -> None:
-        self.words = words
+    def __init__(self, words: Sequence[str], program: str = "") -> None:
+        self.words, self.program = words, program
+        self._history: list[tuple[str, Any]] = []
+
+    def record(self, name: str, value: Any) -> None:
+        self.pop(name, None)
+        self[name] = value
+        self._history.append((name, value))
+
+    def every(self, name: str) -> list[Any]:
+        """The values of a flag that may be given many times."""
+        return [value for given, value in self._history if given == name]
 
     def last(self, *names: str) -> str | None:
         return next((name for name in reversed(self) if name in names), None)
@@ -48,7 +58,7 @@ class Options(dict[str, Any]):
 def parse_flags(program: str, flags: Sequence[Flag], arguments: Sequence[str]) -> Options:
     known = {name: flag for flag in flags for name in flag.names.split()}
     operand = next((name for name in known if not name.startswith("-")), None)
-    options, words = Options(arguments), iter(arguments)
+    options, words = Options(arguments, program), iter(arguments)
     for word in words:
         if not word.startswith("-") and operand and operand not in options:
             options[operand] = word
@@ -58,9 +68,8 @@ def parse_flags(program: str, flags: Sequence[Flag], arguments: Sequence[str]) -
         flag = known[word]
         if flag.refusal:
             raise InputError(f"{word}: {flag.refusal}")
-        name = flag.names.split()[0]
-        options.pop(name, None)
-        options[name] = True if flag.value is None else _value(word, flag.value, next(words, None))
+        value = True if flag.value is None else _value(word, flag.value, next(words, None))
+        options.record(flag.names.split()[0], value)
     return options
 
 

@@ -11,9 +11,10 @@ from seisbatch.files import replacing
 from seisbatch.legacy.flags import parse_flags, usage
 
 # Each family is a package here. Its PROGRAMS lists its modules that have FLAGS and main(options); one that
-# shares its work out sets ON_ALL_RANKS.
+# shares its work out sets ON_ALL_RANKS. MODULES, if it has that, names those that serve a second program.
 _FAMILIES = [
-    import_module(f"seisbatch.legacy.{name}") for name in ("wavenumber", "traces", "modes", "tomography")
+    import_module(f"seisbatch.legacy.{name}")
+    for name in ("wavenumber", "surface", "traces", "modes", "tomography")
 ]
 PROGRAMS: dict[str, str] = {name: about for family in _FAMILIES for name, about in family.PROGRAMS.items()}
 
@@ -24,7 +25,8 @@ def run_program(name: str, arguments: Sequence[str]) -> None:
     if name not in PROGRAMS:
         raise InputError(f"there is no legacy program {name!r}; choose from {', '.join(PROGRAMS)}")
     (family,) = (family for family in _FAMILIES if name in family.PROGRAMS)
-    program = import_module(f"{family.__name__}.{name.lower()}")
+    module = getattr(family, "MODULES", {}).get(name, name.lower())
+    program = import_module(f"{family.__name__}.{module}")
     is_root = not launched_rank()
     if {"-h", "-?", "--help"} & set(arguments):
         if is_root:

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from seisbatch.arrays import LARGEST, Floats, finite_vector, require, require_choice
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import FieldError, InputError
-from seisbatch.surface.roots import MAX_MODES
 from seisbatch.surface.stack import WAVES, Layers, Wave
 
 SHORTEST_PERIOD_S, LONGEST_PERIOD_S = 1e-9, 1e9
@@ -30,13 +29,17 @@ def checked_periods(field: str, values: ArrayLike, noun: str = "period", unit: s
 
 
 def checked_mode_limit(field: str, modes: object) -> int | None:
-    if modes is not None and not (isinstance(modes, Integral) and 1 <= int(modes) <= MAX_MODES):
-        raise FieldError(field, f"{modes!r} cannot be used; give how many modes, from 1 to {MAX_MODES:,}")
-    return None if modes is None else int(modes)  # type: ignore[call-overload]
+    if modes is None:
+        return None
+    if isinstance(modes, bool) or not isinstance(modes, Integral) or int(modes) < 1:
+        raise FieldError(
+            field, f"{modes!r} cannot be used; give how many modes, at least 1, or leave this out"
+        )
+    return int(modes)
 
 
-def checked_waves(waves: str | Sequence[str]) -> tuple[Wave, ...]:
-    asked = [str(wave).lower() for wave in ([waves] if isinstance(waves, str) else waves)]
+def checked_waves(waves: object) -> tuple[Wave, ...]:
+    asked = [str(wave).lower() for wave in (waves if isinstance(waves, list | tuple | set) else [waves])]
     for wave in asked or [""]:
         require_choice("waves", wave, WAVES)
     return tuple(wave for wave in WAVES if wave in asked)
@@ -44,7 +47,9 @@ def checked_waves(waves: str | Sequence[str]) -> tuple[Wave, ...]:
 
 def require_below_top(field: str, model: LayeredModel, depths_km: Floats) -> None:
     top = model.interfaces_km[0]
-    problem = f"the depth {{}} km is above the top of {_braced(model.name)}, at {top:g} km; depth is positive down"
+    problem = (
+        f"the depth {{}} km is above the top of {_braced(model.name)}, at {top:g} km; depth is positive down"
+    )
     require(field, depths_km, depths_km >= top - 1e-9 * abs(top), problem)
 
 
@@ -88,7 +93,9 @@ def checked_layers(**given: ArrayLike | None) -> tuple[Layers, tuple[int, ...]]:
         shape = np.broadcast(*columns.values()).shape
     except ValueError:
         shapes = ", ".join(f"{name} {column.shape}" for name, column in columns.items())
-        raise InputError(f"the shapes {shapes} do not agree; give each as [..., layer], half-space last") from None
+        raise InputError(
+            f"the shapes {shapes} do not agree; give each as [..., layer], half-space last"
+        ) from None
     if not shape[-1]:
         raise InputError("there are no layers; give at least the half-space")
     table = np.empty((len(columns), *shape))
@@ -129,14 +136,20 @@ def _fault(layers: Layers, signed_thickness: bool = False) -> tuple[str, tuple[i
         ("density", density > 0, "it must be above 0"),
     ]
     if vph is None or vsh is None or vpf is None:
-        rules.append(("vs", vs < vp * np.sqrt(0.75), "a stable solid needs Vs below 0.866 Vp, so check the two"))
+        rules.append(
+            ("vs", vs < vp * np.sqrt(0.75), "a stable solid needs Vs below 0.866 Vp, so check the two")
+        )
     else:
         with np.errstate(all="ignore"):
             bounded = (vpf >= 0) & (vpf**4 < vp**2 * (vph**2 - vsh**2))
         rules += [
             ("vsh", np.where(vs > 0, vsh > 0, vsh == 0), "it must be above 0 in a solid, and 0 in a fluid"),
             ("vph", (vph > vsh) | (vs == 0), "a stable solid needs it above vsh"),
-            ("vpf", bounded | (vs == 0), "a stable solid needs it positive, and vpf⁴ below vp² (vph² − vsh²)"),
+            (
+                "vpf",
+                bounded | (vs == 0),
+                "a stable solid needs it positive, and vpf⁴ below vp² (vph² − vsh²)",
+            ),
         ]
     for name, holds, cure in rules:
         if not holds.all():

@@ -13,7 +13,7 @@ from seisbatch.surface.kernel.layout import ELLIPTICITY, GROUP_VELOCITY
 from seisbatch.surface.partials import Partials, group_partials, phase_partials
 from seisbatch.surface.roots import MAX_MODES, find_speeds
 from seisbatch.surface.shapes import find_shapes
-from seisbatch.surface.stack import WAVES, Stack, Wave, build_stack, uncut
+from seisbatch.surface.stack import WAVES, Stack, Wave, build_stack, pieces
 
 Observable = Literal["phase", "group", "ellipticity"]
 _OBSERVABLES = get_args(Observable)
@@ -55,7 +55,9 @@ def dispersion_curves(
     require_choice("wave", wave, WAVES)
     require_choice("quantity", quantity, _OBSERVABLES)
     if quantity == "ellipticity" and (wave == "love" or derivatives):
-        raise FieldError("quantity", "the ellipticity is of Rayleigh waves, and has no derivatives; change one")
+        raise FieldError(
+            "quantity", "the ellipticity is of Rayleigh waves, and has no derivatives; change one"
+        )
     layers, models = checked_layers(
         thickness_km=thickness_km, vp=vp, vs=vs, density=density, vph=vph, vsh=vsh, vpf=vpf
     )
@@ -72,7 +74,9 @@ def dispersion_curves(
 def _checked_modes(mode: int | Sequence[int]) -> Integers:
     modes = np.asarray(mode)
     if modes.dtype.kind not in "iu" or modes.ndim > 1 or not 0 <= modes.min() <= modes.max() < MAX_MODES:
-        problem = f"{mode!r} cannot be used; give a whole number from 0 to {MAX_MODES - 1:,}, or a list of them"
+        problem = (
+            f"{mode!r} cannot be used; give a whole number from 0 to {MAX_MODES - 1:,}, or a list of them"
+        )
         raise FieldError("mode", problem)
     return modes
 
@@ -83,7 +87,7 @@ def _observe(
     curvature = stack.curvature(omega, speeds)
     if quantity == "phase" and not derivatives:
         return speeds / curvature, {}
-    shapes = find_shapes(uncut(stack), stack.love, omega, speeds, partials=quantity == "phase")
+    shapes = find_shapes(pieces(stack), stack.love, omega, speeds, partials=quantity == "phase")
     if quantity == "phase":
         return speeds / curvature, phase_partials(stack, shapes.partials, curvature)
     if quantity == "ellipticity":

@@ -58,7 +58,11 @@ class Dispersion:
             waves[wave] = replace(
                 one,
                 eigenfunctions={name: values[..., :depths] for name, values in one.eigenfunctions.items()},
-                derivatives={name: values[..., : len(model)] for name, values in one.derivatives.items()},
+                derivatives={
+                    name: values[..., : len(model)]
+                    for name, values in one.derivatives.items()
+                    if getattr(model, name) is not None
+                },
             )
         return replace(self, models=(model,), love=waves.get("love"), rayleigh=waves.get("rayleigh"))
 
@@ -107,11 +111,15 @@ class Request:
         return request
 
     def changes(self, model: LayeredModel, omega: Floats) -> Floats | None:
-        return speed_changes(model, omega, None if self.attenuation == "none" else self.attenuation, floor=False)
+        return speed_changes(
+            model, omega, None if self.attenuation == "none" else self.attenuation, floor=False
+        )
 
     def solve(self, model: LayeredModel, periods: slice = slice(None)) -> dict[Wave, Modes]:
         omega = 2 * np.pi / self.periods_s[periods]
-        depths = model.interfaces_km[:-1] if self.eigenfunctions and self.depths_km is None else self.depths_km
+        depths = (
+            model.interfaces_km[:-1] if self.eigenfunctions and self.depths_km is None else self.depths_km
+        )
         changes = self.changes(model, omega)
         return {
             wave: describe(
@@ -148,7 +156,9 @@ def surface_waves(
         depths_km: Keep them at these depths instead. One on an interface is in the layer below.
         derivatives: Whether to keep those of the phase velocity by each layer's speeds, density and thickness.
     """
-    request = Request.checked([model], periods_s, waves, modes, attenuation, eigenfunctions, depths_km, derivatives)
+    request = Request.checked(
+        [model], periods_s, waves, modes, attenuation, eigenfunctions, depths_km, derivatives
+    )
     found = request.solve(model)
     love, rayleigh = found.get("love"), found.get("rayleigh")
     return Dispersion((model,), request.periods_s, love, rayleigh, request.depths_km, attenuation)

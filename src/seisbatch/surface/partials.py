@@ -5,7 +5,7 @@ import numpy as np
 from seisbatch.arrays import Floats
 from seisbatch.surface.kernel.layout import DENSITY, THICKNESS, A, C, F, L
 from seisbatch.surface.shapes import find_shapes
-from seisbatch.surface.stack import RADIUS_KM, Sphere, Stack, uncut
+from seisbatch.surface.stack import RADIUS_KM, Sphere, Stack, pieces
 
 Partials = dict[str, Floats]
 """By the name of a column, [model, mode, period, layer]."""
@@ -17,7 +17,9 @@ def _spread(column: Floats) -> Floats:
     return column[:, None, None]
 
 
-def phase_partials(stack: Stack, by_moduli: Floats, curvature: Floats, *, rigid_depths: bool = False) -> Partials:
+def phase_partials(
+    stack: Stack, by_moduli: Floats, curvature: Floats, *, rigid_depths: bool = False
+) -> Partials:
     """From the kernel's partials. A layer that thickens pushes down all that is below it.
 
     On a sphere that changes how the deeper layers are flattened, which `rigid_depths` leaves out, as CPS does.
@@ -48,11 +50,15 @@ def phase_partials(stack: Stack, by_moduli: Floats, curvature: Floats, *, rigid_
     if sphere is not None and rigid_depths:
         partials["thickness_km"] = by_moduli[THICKNESS] * _spread(RADIUS_KM / sphere.top_radius_km)
     elif sphere is not None:
-        partials["thickness_km"] = _thickening(sphere, by_moduli[THICKNESS], 2 * by_stiffening, by_log_density)
+        partials["thickness_km"] = _thickening(
+            sphere, by_moduli[THICKNESS], 2 * by_stiffening, by_log_density
+        )
     return partials
 
 
-def _thickening(sphere: Sphere, by_flat_thickness: Floats, by_log_speed: Floats, by_log_density: Floats) -> Floats:
+def _thickening(
+    sphere: Sphere, by_flat_thickness: Floats, by_log_speed: Floats, by_log_density: Floats
+) -> Floats:
     """The chain rule through flattening, in which a shell's speed-up is the radius over that of its middle."""
     power = np.log(sphere.lightening[:, -1:]) / np.log(sphere.speed_up[:, -1:])
     by_middle = (by_log_speed + _spread(power) * by_log_density) * _spread(sphere.speed_up / RADIUS_KM)
@@ -73,7 +79,7 @@ def group_partials(stack: Stack, omega: Floats, speeds: Floats, flat_group: Floa
     sides = []
     for step in (_FREQUENCY_STEP, -_FREQUENCY_STEP):
         moved_omega, moved = omega * (1 + step), speeds * (1 + step) / (1 + step * speeds / flat_group)
-        shapes = find_shapes(uncut(stack), stack.love, moved_omega, moved, partials=True)
+        shapes = find_shapes(pieces(stack), stack.love, moved_omega, moved, partials=True)
         curvature = stack.curvature(moved_omega, moved)
         weight = (moved_omega * (curvature / moved) ** 2)[..., None]
         partials = phase_partials(stack, shapes.partials, curvature)

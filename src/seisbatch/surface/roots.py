@@ -8,10 +8,13 @@ from seisbatch.compiled.cache import Kernel
 from seisbatch.errors import InputError
 from seisbatch.machine import require_memory
 from seisbatch.surface.kernel.layout import COEFFICIENTS, PERIODS_AT_A_TIME, SAMPLE_FIELDS
-from seisbatch.surface.stack import Stack
+from seisbatch.surface.stack import Stack, pieces
 
 MAX_MODES = 100_000
 """At one frequency. More is taken for a mistake in units."""
+
+SECONDS_A_MODE_AND_LAYER = 1.7e-7
+"""To find a root and describe it, on one core of today. It orders tasks and gives a rough cost."""
 
 _SPARE_MODES = 4
 _ROOMY_VALUES = 1_000_000  # Below this, asking how much memory there is costs more than the answer is worth.
@@ -22,10 +25,11 @@ _count_roots = Kernel("seisbatch.surface.kernel.search", "count_roots")
 
 def count_modes(stack: Stack, omega: Floats) -> Integers:
     """Forward less backward modes, [model, period], at the cost of one pass. There may be a few more roots."""
-    _, models, layers = stack.columns.shape
+    columns = pieces(stack).columns
+    _, models, layers = columns.shape
     padded = np.pad(omega, (0, -len(omega) % LANES), "edge")
     counts = np.empty((models, len(padded)))
-    _count_roots(stack.columns, stack.love, padded, np.empty((layers, COEFFICIENTS)), counts)
+    _count_roots(columns, stack.love, padded, np.empty((layers, COEFFICIENTS)), counts)
     return counts[:, : len(omega)].clip(0, 2.0**62).astype(np.int64)
 
 
@@ -43,7 +47,8 @@ def most_modes(stack: Stack, omega: Floats, limit: int | None) -> Integers:
 
 def find_speeds(stack: Stack, omega: Floats, modes: int) -> Floats:
     """The slowest phase velocities in km/s, [model, mode, period]. One that does not exist is NaN."""
-    _, models, layers = stack.columns.shape
+    columns = pieces(stack).columns
+    _, models, layers = columns.shape
     if models * modes * len(omega) > _ROOMY_VALUES:
         require_memory(8.0 * models * modes * len(omega), "this table of modes", "compute a part at a time")
     speeds, table = np.empty((models, modes, len(omega))), np.empty((layers, COEFFICIENTS))
@@ -51,7 +56,7 @@ def find_speeds(stack: Stack, omega: Floats, modes: int) -> Floats:
     while True:
         links = np.empty((3, room), np.int64)
         links[0, 0] = 0
-        _find_roots(stack.columns, stack.love, omega, table, np.empty((SAMPLE_FIELDS, room)), links, speeds)
+        _find_roots(columns, stack.love, omega, table, np.empty((SAMPLE_FIELDS, room)), links, speeds)
         if links[0, 0] >= -1:
             return speeds
         room *= 4

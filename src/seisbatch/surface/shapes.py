@@ -27,7 +27,9 @@ def find_shapes(
     pieces, layers, fields = len(cut.owners), int(cut.owners[-1]) + 1, 2 if love else 4
     values = speeds.size * (SUMMARY_FIELDS + fields * len(cut.nodes) + 12 * partials * layers)
     if values > _ROOMY_VALUES:
-        require_memory(8.0 * values, "this table of modes", "ask for fewer modes, periods or depths at a time")
+        require_memory(
+            8.0 * values, "this table of modes", "ask for fewer modes, periods or depths at a time"
+        )
     shapes = Shapes(
         cut.owners,
         cut.nodes,

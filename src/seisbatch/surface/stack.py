@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from seisbatch.arrays import Floats, Integers
+from seisbatch.arrays import Array, Floats, Integers
 from seisbatch.earth.flattening import EARTH_RADIUS_KM, FlatStack, flatten
 from seisbatch.earth.layered import LayeredModel, layer_at
 from seisbatch.surface.kernel.layout import DENSITY, THICKNESS, A, C, F, L
@@ -16,6 +16,7 @@ WAVES: tuple[Wave, ...] = get_args(Wave)
 RADIUS_KM = 6370.0
 """That of CPS's modal programs. The last kilometre would move a deep overtone by 1e-5."""
 _TO_EARTH = EARTH_RADIUS_KM / RADIUS_KM
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 class Layers(NamedTuple):
@@ -129,13 +130,33 @@ def flat_depths(model: LayeredModel, depths_km: Floats) -> tuple[Floats, Floats]
     return flat.interfaces[:-1] / scale, depths / scale
 
 
-def uncut(stack: Stack) -> Cut:
-    return Cut(stack.columns, np.arange(stack.columns.shape[2]), np.empty(0, np.int64))
+def _plate_layers(stack: Stack) -> Array:
+    """Which layers to cut for Love waves: those above a fluid.
+
+    A uniform plate has the same SH modes with its faces free as with them clamped, so the poles of its stiffness
+    would sit on the roots. Those of two pieces in the golden ratio do not.
+    """
+    fluid = stack.columns[L] == 0
+    over_fluid = np.logical_or.accumulate(fluid[:, ::-1], axis=1)[:, ::-1]
+    return (over_fluid & ~fluid).any(axis=0) & stack.love
+
+
+def pieces(stack: Stack) -> Cut:
+    """A stack with no depths of interest."""
+    owners, nodes = np.arange(stack.columns.shape[2]), np.empty(0, np.int64)
+    if not stack.love or stack.columns[L].all():
+        return Cut(stack.columns, owners, nodes)
+    plates = _plate_layers(stack)
+    owners = owners.repeat(1 + plates)
+    columns = np.ascontiguousarray(stack.columns[..., owners])
+    columns[THICKNESS][:, plates[owners]] *= np.tile([_GOLDEN, 1 - _GOLDEN], plates.sum())
+    return Cut(columns, owners, nodes)
 
 
 def cut_at(stack: Stack, tops: Floats, depths: Floats) -> Cut:
     """A stack of one model, cut at some of its own depths. One on an interface is in the layer below."""
-    added = np.setdiff1d(depths, tops)
+    in_plates = (tops + _GOLDEN * stack.columns[THICKNESS, 0])[_plate_layers(stack)]
+    added = np.setdiff1d(np.append(depths, in_plates), tops)
     holders = layer_at(np.append(tops, np.inf), added)
     faces, owners = np.insert(tops, holders + 1, added), np.insert(np.arange(len(tops)), holders + 1, holders)
     columns = np.ascontiguousarray(stack.columns[..., owners])

@@ -14,7 +14,7 @@ from seisbatch.surface.kernel import layout
 from seisbatch.surface.partials import phase_partials
 from seisbatch.surface.roots import find_all_speeds
 from seisbatch.surface.shapes import find_shapes
-from seisbatch.surface.stack import Wave, cut_at, flat_depths, stack_of, uncut
+from seisbatch.surface.stack import Wave, cut_at, flat_depths, stack_of, pieces
 
 EIGENFUNCTIONS = {"love": ("UT", "TT"), "rayleigh": ("UR", "TR", "UZ", "TZ")}
 
@@ -59,7 +59,9 @@ def named_arrays(modes: Modes) -> dict[str, Any]:
     """Every array by its path, such as `amplitude` or `eigenfunctions/UZ`."""
     found = {}
     for name, value in vars(modes).items():
-        found |= {f"{name}/{key}": v for key, v in value.items()} if isinstance(value, Mapping) else {name: value}
+        found |= (
+            {f"{name}/{key}": v for key, v in value.items()} if isinstance(value, Mapping) else {name: value}
+        )
     return found
 
 
@@ -68,7 +70,9 @@ def from_named_arrays(arrays: Mapping[str, Any]) -> Modes:
         return {path.partition("/")[2]: v for path, v in arrays.items() if path.startswith(f"{name}/")}
 
     tables = ("energy_integrals", "eigenfunctions", "derivatives")
-    members: dict[str, Any] = {f.name: group(f.name) if f.name in tables else arrays[f.name] for f in fields(Modes)}
+    members: dict[str, Any] = {
+        f.name: group(f.name) if f.name in tables else arrays[f.name] for f in fields(Modes)
+    }
     return Modes(**members)
 
 
@@ -76,7 +80,9 @@ def mapped(modes: Modes, change: Callable[[Any], Any]) -> Modes:
     return from_named_arrays({path: change(values) for path, values in named_arrays(modes).items()})
 
 
-def speed_changes(model: LayeredModel, omega: Floats, law: AttenuationLaw | None, *, floor: bool) -> Floats | None:
+def speed_changes(
+    model: LayeredModel, omega: Floats, law: AttenuationLaw | None, *, floor: bool
+) -> Floats | None:
     """[period, layer, 4]: the real and imaginary parts of δVp/Vp and δVs/Vs; or None without attenuation.
 
     The laws stop dispersing below a `floor` of 0.01 Hz. Listings go on, as mantle waves do; since the laws depend
@@ -110,10 +116,12 @@ def describe(
 ) -> Modes:
     """The modes with these elastic `speeds` [mode, period]. Q enters to first order, through `speed_changes`."""
     stack, speeds = stack_of(model, wave), np.ascontiguousarray(speeds)[None]
-    cut = uncut(stack) if depths_km is None else cut_at(stack, *flat_depths(model, depths_km))
+    cut = pieces(stack) if depths_km is None else cut_at(stack, *flat_depths(model, depths_km))
     shapes = find_shapes(cut, stack.love, omega, speeds, speed_changes=changes, partials=derivatives)
     curvature, summary, c = stack.curvature(omega, speeds), shapes.summary[:, 0], speeds[0]
-    partials = phase_partials(stack, shapes.partials, curvature, rigid_depths=rigid_depths) if derivatives else {}
+    partials = (
+        phase_partials(stack, shapes.partials, curvature, rigid_depths=rigid_depths) if derivatives else {}
+    )
     group, dispersed = summary[layout.GROUP_VELOCITY], c + summary[layout.SPEED_CHANGE]
     curvature = stack.curvature(omega, dispersed)
     return Modes(
@@ -124,7 +132,9 @@ def describe(
         ellipticity=np.full_like(c, np.nan) if stack.love else summary[layout.ELLIPTICITY],
         elastic_velocity=c,
         energy_integrals={name: summary[row] for name, row in _INTEGRALS[wave].items()},
-        eigenfunctions={} if depths_km is None else dict(zip(EIGENFUNCTIONS[wave], shapes.fields[:, 0], strict=True)),
+        eigenfunctions={}
+        if depths_km is None
+        else dict(zip(EIGENFUNCTIONS[wave], shapes.fields[:, 0], strict=True)),
         derivatives={name: partial[0] for name, partial in partials.items()},
     )
 

@@ -60,7 +60,9 @@ def describe_modes(
                 k = load_real(spare, LANES) / c
                 peak = solve_motion(table, k, c * c, nodes)
                 scale = _write_fields(table, love, k, c, peak, nodes, spare, shapes, model, slots, filled)
-                flux = _write_energies(columns, table, k, c, scale, nodes, spare, shapes, model, slots, filled)
+                flux = _write_energies(
+                    columns, table, k, c, scale, nodes, spare, shapes, model, slots, filled
+                )
                 _write_partials(columns, love, 0.5 * c / flux, nodes, spare, shapes, model, slots, filled)
 
 

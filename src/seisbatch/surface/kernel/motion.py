@@ -83,7 +83,9 @@ def _find_peak(table: Floats, nodes: Floats) -> tuple[Real, Pair]:
         along_z = absolute(whole.xx) * max(table[index, MOVES_Z], table[upper, MOVES_Z])
         resistance = absolute(determinant(whole)) / larger(along_x, along_z)
         one = broadcast(1.0)
-        here = pair_if_below(along_x, along_z, pair(-whole.xz / whole.xx, one), pair(one, -whole.xz / whole.zz))
+        here = pair_if_below(
+            along_x, along_z, pair(-whole.xz / whole.xx, one), pair(one, -whole.xz / whole.zz)
+        )
         peak, null = if_below(resistance, least, index, peak), pair_if_below(resistance, least, here, null)
         least = if_below(resistance, least, resistance, least)
     return peak, null

@@ -201,7 +201,9 @@ def _lanes(row: Floats, vector: int) -> Real:
 
 
 @inlined
-def _probe(samples: Floats, links: Integers, chain: int, wanted: int, backward_decay: float, used: int) -> int:
+def _probe(
+    samples: Floats, links: Integers, chain: int, wanted: int, backward_decay: float, used: int
+) -> int:
     """Halve the gaps in which a forward and a backward root could hide."""
     listed, gaps, found, index = links[QUEUE], 0, 0, links[HEAD, chain]
     listed[0] = index
@@ -224,7 +226,9 @@ def _probe(samples: Floats, links: Integers, chain: int, wanted: int, backward_d
         bend = max(abs(slope - before), abs(_slope(samples, listed, level, min(gap + 1, gaps - 1)) - slope))
         fast = samples[DECAY, listed[gap + 1]]
         width, slowness = samples[DECAY, listed[gap]] - fast, root(1 + fast * fast)
-        if width > _WIDEST_GAP * slowness or (width > _NARROWEST_PIT * slowness and bend * width > _MOST_BEND):
+        if width > _WIDEST_GAP * slowness or (
+            width > _NARROWEST_PIT * slowness and bend * width > _MOST_BEND
+        ):
             used = _halve(samples, links, listed[gap], used)
     return used
 
@@ -253,7 +257,9 @@ def _slope(samples: Floats, listed: Integers, level: Floats, gap: int) -> float:
 
 
 @inlined
-def _report(samples: Floats, links: Integers, chain: int, leaking: float, speeds: Floats, period: int) -> None:
+def _report(
+    samples: Floats, links: Integers, chain: int, leaking: float, speeds: Floats, period: int
+) -> None:
     index, mode, wanted = links[HEAD, chain], 0, speeds.shape[0]
     while links[NEXT, index] >= 0 and mode < wanted:
         for _ in range(min(_roots_after(samples, links, index), wanted - mode)):

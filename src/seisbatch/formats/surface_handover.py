@@ -1,0 +1,92 @@
+"""The binary files that pass modes from one legacy program to the next. The names are CPS's, the contents ours."""
+
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from seisbatch.arrays import Array, Floats
+from seisbatch.earth.layered import COLUMNS, TI_COLUMNS, LayeredModel
+from seisbatch.errors import InputError
+from seisbatch.files import writing
+from seisbatch.surface.waves import Modes, from_named_arrays, named_arrays
+
+_MARK = "seisbatch surface waves 1"
+
+
+class Handover(NamedTuple):
+    """Frequencies run from the highest, and `speeds` [mode, frequency] are the elastic roots.
+
+    Attributes:
+        most_modes: NMOD.
+        modes: Once eigenfunctions are computed: at the sources and then the receivers, or at the layers' tops.
+        columns: The starts of the headings that a listing by layers is to have.
+    """
+
+    model: LayeredModel
+    frequencies_hz: Floats
+    speeds: Floats
+    most_modes: int
+    source_depths_km: Floats
+    receiver_depths_km: Floats
+    modes: Modes | None = None
+    columns: tuple[str, ...] = ()
+
+    @property
+    def omega(self) -> Floats:
+        return 2 * np.pi * self.frequencies_hz
+
+    @property
+    def periods_s(self) -> Floats:
+        return 1 / self.frequencies_hz
+
+    @property
+    def depths_km(self) -> Floats:
+        return np.append(self.source_depths_km, self.receiver_depths_km)
+
+    @property
+    def described(self) -> Modes:
+        if self.modes is None:
+            raise InputError("a file of roots stands where eigenfunctions should; compute those again")
+        return self.modes
+
+
+_PLAIN = ("frequencies_hz", "speeds", "source_depths_km", "receiver_depths_km")
+
+
+def write_handover(path: Path, handover: Handover) -> None:
+    model = {name: getattr(handover.model, name) for name in (*COLUMNS, *TI_COLUMNS, "spherical", "name")}
+    arrays = {name: getattr(handover, name) for name in (*_PLAIN, "most_modes", "columns")}
+    arrays |= {f"model/{name}": value for name, value in model.items() if value is not None}
+    if handover.modes is not None:
+        arrays |= {f"modes/{name}": value for name, value in named_arrays(handover.modes).items()}
+    with writing(path) as stream:
+        np.savez(stream, mark=_MARK, **arrays)
+
+
+def read_handover(path: Path, writer: str) -> Handover:
+    """`writer` is the command that makes the file."""
+    if not path.exists():
+        raise InputError(f"{path} does not exist; run {writer} in this folder first")
+    try:
+        with path.open("rb") as stream:
+            arrays = dict(np.lib.npyio.NpzFile(stream))
+    except (ValueError, EOFError, zipfile.BadZipFile):
+        arrays = {}
+    if str(arrays.get("mark")) != _MARK:
+        raise InputError(f"{path} is damaged, or was written by CPS's own program; run {writer} again")
+    columns, modes = _under("model/", arrays), _under("modes/", arrays)
+    spherical, name = bool(columns.pop("spherical")), str(columns.pop("name"))
+    return Handover(
+        model=LayeredModel(**columns, spherical=spherical, name=name),
+        most_modes=int(arrays["most_modes"]),
+        modes=from_named_arrays(modes) if modes else None,
+        columns=tuple(arrays["columns"].tolist()),
+        **{field: arrays[field] for field in _PLAIN},
+    )
+
+
+def _under(prefix: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
+    return {name.removeprefix(prefix): value for name, value in arrays.items() if name.startswith(prefix)}

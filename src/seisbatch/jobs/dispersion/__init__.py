@@ -1,0 +1,1 @@
+"""Kind `dispersion`: the surface waves of one or many layered models."""

@@ -1,0 +1,94 @@
+"""The keys of a `dispersion` job."""
+
+import glob
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from seisbatch.arrays import Floats
+from seisbatch.earth.layered import LayeredModel
+from seisbatch.formats.model96 import read_model96
+from seisbatch.formats.periods import UNITS, read_periods
+from seisbatch.jobs.dispersion.work import DispersionWork
+from seisbatch.jobs.jobfile import JobFile, Table
+from seisbatch.jobs.values import MAX_VALUES, listed_values
+from seisbatch.surface.checks import checked_periods
+from seisbatch.surface.dispersion import Attenuation, Request
+from seisbatch.surface.stack import WAVES
+
+
+class DispersionKeys(Table):
+    kind: str
+    model: Any
+    output: str | None = None
+    periods_s: Any = None
+    frequencies_hz: Any = None
+    waves: Any = Field(default_factory=lambda: list(WAVES))
+    modes: Any = "all"
+    attenuation: Attenuation = "futterman"
+    eigenfunctions: bool = False
+    depths_km: Any = None
+    derivatives: bool = False
+
+
+class _Ratios(Table):
+    start: float
+    stop: float
+    count: int
+
+
+def prepare(job: JobFile, output: Path | None) -> DispersionWork:
+    keys = job.parse(DispersionKeys)
+    if keys.depths_km is not None and "eigenfunctions" in keys.model_fields_set and not keys.eigenfunctions:
+        raise job.error(
+            "depths_km", "these are for eigenfunctions, which are turned off; remove one of the keys"
+        )
+    models, listed = _models(job, keys.model)
+    with job.blaming_keys():
+        request = Request.checked(
+            models,
+            _periods(job, keys),
+            keys.waves,
+            None if str(keys.modes).lower() == "all" else keys.modes,
+            keys.attenuation,
+            keys.eigenfunctions,
+            None if keys.depths_km is None else listed_values(job, "depths_km", keys.depths_km, "depth"),
+            keys.derivatives,
+        )
+    return DispersionWork(models, listed, request, job.output(keys.output, output), job.provenance())
+
+
+def _models(job: JobFile, given: Any) -> tuple[tuple[LayeredModel, ...], bool]:
+    """The models, and whether they are a list, as a pattern is however few files it fits."""
+    entries, names = given if isinstance(given, list) else [given], []
+    if not entries or not all(isinstance(entry, str) for entry in entries):
+        raise job.error("model", f"{given!r} cannot be used; give a file's name in quotes, or a list of them")
+    patterns = {entry for entry in entries if set(entry) & set("*?[") and not job.resolve(entry).is_file()}
+    for entry in entries:
+        # pathlib's glob takes no absolute pattern.
+        found = sorted(glob.glob(entry, root_dir=job.path.parent)) if entry in patterns else [entry]  # noqa: PTH207
+        if not found:
+            raise job.error("model", f"no file fits {entry!r}; paths are relative to the job file")
+        names += found
+    models = tuple(read_model96(job.input("model", name)).renamed(name) for name in names)
+    return models, isinstance(given, list) or bool(patterns)
+
+
+def _periods(job: JobFile, keys: DispersionKeys) -> Floats:
+    if (keys.periods_s is None) == (keys.frequencies_hz is None):
+        raise job.error("periods_s", "give either this key or frequencies_hz")
+    key, noun = ("frequencies_hz", "frequency") if keys.periods_s is None else ("periods_s", "period")
+    given = getattr(keys, key)
+    if isinstance(given, str):
+        values = read_periods(job.input(key, given), noun)
+    elif isinstance(given, dict) and "count" in given:
+        span = job.parse_table(_Ratios, given, key)
+        if not 2 <= span.count <= MAX_VALUES:
+            raise job.error(f"{key}.count", f"{span.count} cannot be used; give 2 to {MAX_VALUES:,}")
+        start, stop = checked_periods(key, [span.start, span.stop], noun, UNITS[noun])
+        values = np.geomspace(start, stop, span.count)
+    else:
+        values = checked_periods(key, listed_values(job, key, given, noun), noun, UNITS[noun])
+    return values if noun == "period" else 1 / values

@@ -1,0 +1,115 @@
+"""Blocks of models and periods as tasks for the engine."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from seisbatch.arrays import Array, Floats
+from seisbatch.batch.work import Arrays, RunDescriber, fingerprint
+from seisbatch.earth.layered import LayeredModel
+from seisbatch.machine import require_memory
+from seisbatch.surface.dispersion import Request
+from seisbatch.surface.roots import SECONDS_A_MODE_AND_LAYER, most_modes
+from seisbatch.surface.stack import stack_of
+from seisbatch.surface.waves import named_arrays
+
+_SECONDS_A_MODEL = 1e-3
+_TASK_SECONDS, _TASK_BYTES, _PROGRAM_BYTES = 0.1, 32e6, 200e6
+_PROBED_PERIODS = 16
+
+
+class DispersionWork:
+    def __init__(
+        self,
+        models: tuple[LayeredModel, ...],
+        listed: bool,
+        request: Request,
+        output: Path,
+        provenance: Mapping[str, str],
+    ) -> None:
+        self.models, self.listed, self.request = models, listed, request
+        self.output, self.provenance = output, provenance
+        periods, self.layers = request.periods_s, max(map(len, models))
+        self.depths = (
+            self.layers * request.eigenfunctions if request.depths_km is None else len(request.depths_km)
+        )
+        bytes_a_mode = 8.0 * (10 + 4 * self.depths + 7 * self.layers * request.derivatives)
+
+        probes = np.unique(np.geomspace(periods.min(), periods.max(), _PROBED_PERIODS))
+        counts = np.array([self._count(model, 2 * np.pi / probes) for model in models])
+        mean_counts = np.interp(-1 / periods, -1 / probes, counts.mean(axis=0))
+        seconds = SECONDS_A_MODE_AND_LAYER * (self.layers + self.depths) * (mean_counts + 1)
+        period_bytes = bytes_a_mode * max(int(counts.max()), 1)
+
+        # Periods are split only if one model is more than a task.
+        fit = min(_TASK_SECONDS / seconds.max(), _TASK_BYTES / period_bytes)
+        period_step = int(np.clip(fit, 1, len(periods)))
+        block_seconds = np.add.reduceat(seconds, np.arange(0, len(periods), period_step))
+        fit = min(fit / period_step, _TASK_SECONDS / _SECONDS_A_MODEL)
+        self.steps = int(np.clip(fit, 1, len(models))), period_step
+        shares = np.add.reduceat((counts.sum(axis=1) + 1), np.arange(0, len(models), self.steps[0]))
+        shares = shares / (counts.sum(axis=1) + 1).mean()
+        self.costs = (np.outer(shares, block_seconds) + _SECONDS_A_MODEL * self.steps[0]).ravel()
+
+        self.memory_bytes = _PROGRAM_BYTES + 4 * period_bytes * self.steps[0] * period_step
+        require_memory(self.memory_bytes, "one period of this job", "ask for fewer modes or depths")
+        self.result_bytes = bytes_a_mode * len(models) * float(mean_counts.sum())
+        self.disk_bytes = 3 * self.result_bytes
+        self.fingerprint = fingerprint(models, listed, request, self.steps)
+        what = f"{len(models):,} models" if listed else models[0].name
+        self.summary = (
+            f"{what}: {' and '.join(map(str.title, request.waves))} waves at {len(periods):,} periods from "
+            f"{periods.min():g} to {periods.max():g} s, about {len(models) * mean_counts.sum():,.0f} roots"
+        )
+
+    def _count(self, model: LayeredModel, omega: Floats) -> Array:
+        """Modes of both waves. Refuses a model with too many, or with too low a Q."""
+        self.request.changes(model, omega[[0, -1]])
+        return np.sum(
+            [most_modes(stack_of(model, w), omega, self.request.modes) for w in self.request.waves], axis=0
+        )
+
+    def block(self, task: int) -> tuple[slice, slice]:
+        """Its models and its periods."""
+        (model_step, period_step), periods = self.steps, len(self.request.periods_s)
+        first, start = divmod(task, -(-periods // period_step))
+        return (
+            slice(first * model_step, min((first + 1) * model_step, len(self.models))),
+            slice(start * period_step, min((start + 1) * period_step, periods)),
+        )
+
+    def compute(self, task: int) -> Arrays:
+        """By their paths in the result, with dots for slashes: [model, mode, period, ...]."""
+        models, periods = self.block(task)
+        found = [
+            {
+                f"{wave}.{path.replace('/', '.')}": values
+                for wave, modes in self.request.solve(model, periods).items()
+                for path, values in named_arrays(modes).items()
+            }
+            for model in self.models[models]
+        ]
+        return {name: _stacked([each.get(name) for each in found]) for name in sorted(set().union(*found))}
+
+    def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, describe_run: RunDescriber) -> None:
+        from seisbatch.batch.results import create_result, record_provenance
+        from seisbatch.jobs.dispersion import store
+
+        with create_result(draft, "dispersion", store.FORMAT_VERSION) as file:
+            writer = store.Writer(file, self.models, self.listed, self.request, self.steps)
+            for task, arrays in results:
+                writer.add(
+                    *self.block(task), {name.replace(".", "/"): values for name, values in arrays.items()}
+                )
+            writer.finish()
+            record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
+
+
+def _stacked(arrays: Sequence[Floats | None]) -> Floats:
+    """Padded with NaN, since models differ in their modes and layers, and only some may be anisotropic."""
+    present = {place: array for place, array in enumerate(arrays) if array is not None}
+    stacked = np.full((len(arrays), *np.max([array.shape for array in present.values()], axis=0)), np.nan)
+    for place, array in present.items():
+        stacked[(place, *map(slice, array.shape))] = array
+    return stacked
