@@ -14,12 +14,34 @@ from support.cps import read_blocks, relative_l2
 from support.listings import asc_rows, der_blocks, layout, run_script, text_of
 
 from seisbatch import read_model96
+from seisbatch.formats.surface_handover import read_handover, write_handover
 
-VERIFIED = (
-    "manual_sample lvz_missed_roots soft_soil user_fast_lid user_love_long_period user_many_layers "
-    "user_mode_jump user_scholte user_thin_layer"
-).split()
+VERIFIED = [
+    "manual_sample",
+    "lvz_missed_roots",
+    "soft_soil",
+    "user_fast_lid",
+    "user_love_long_period",
+    "user_many_layers",
+    "user_mode_jump",
+    "user_scholte",
+    "user_thin_layer",
+]
 LISTED = ["manual_sample", "cus_q", "cus_kernels", "ak135_spherical", "soft_soil", "ti_layer"]
+
+# The Rayleigh roots of each case's seismograms that CPS drops or puts at the half-space's S speed, from a run of
+# its sdisp96 or tdisp96: the mode, and the place among the frequencies from 0.
+MISPLACED = {
+    "manual_sample": [
+        (4, 120), (5, 118), (6, 116), (15, 97), (16, 95), (25, 76), (26, 74), (35, 55), (36, 53), (37, 51),
+        (46, 32), (47, 30), (56, 11), (57, 9),
+    ],
+    "cus_q": [(2, 221), (3, 202), (4, 181), (6, 142), (7, 123), (8, 102), (9, 84), (11, 45), (12, 26)],
+    "pulse_options": [(1, 120), (3, 101), (6, 71), (8, 51), (9, 42), (10, 32), (12, 13)],
+    "soft_soil": [(1, 122), (2, 118), (7, 83), (9, 69), (15, 32), (16, 25), (17, 18)],
+    "ti_layer": [(3, 116), (7, 98), (8, 94), (12, 76), (15, 63), (17, 54), (22, 32), (24, 23), (27, 10)],
+    "ak135_spherical": [],
+}  # fmt: skip
 
 
 @pytest.fixture(scope="module")
@@ -83,9 +105,11 @@ def test_velocities_amplitudes_and_attenuation(run, case):
     for path, expected in pairs(folder, "??EGN*.ASC*"):
         ours, theirs = asc_rows(path), asc_rows(expected)
         roots = asc_rows(pairs(folder, f"?DISP{path.name[1]}.ASC*")[0][1])
-        # Where UZ nearly vanishes at the top, CPS's values magnify the 1e-7 by which its root is out.
-        kept = [key for key, row in theirs.items() if roots[key][2] < trapped and abs(row[6:]).sum() < 10]
-        assert len(kept) > 0.85 * len(theirs)
+        # Where UZ or UR nearly vanishes at the top, CPS's values magnify the 1e-7 by which its root is out.
+        # tests/surface/test_eigenfunctions.py checks such ellipticities by other means.
+        steady = {key for key, row in theirs.items() if len(row) == 6 or 0.01 < abs(row[6]) < 40}
+        kept = [key for key in steady if roots[key][2] < trapped]
+        assert len(kept) > 0.9 * len(theirs)
         mine, wanted = (np.array([rows[key] for key in kept]) for rows in (ours, theirs))
         np.testing.assert_allclose(mine[:, :4], wanted[:, :4], rtol=speeds)
         np.testing.assert_allclose(mine[:, 4:], wanted[:, 4:], rtol=1e-3)
@@ -96,31 +120,62 @@ def test_eigenfunctions_and_partials_by_layer(run, case):
     folder = run(case)
     for path, expected in pairs(folder, "??DER.TXT*"):
         assert text_of(path).split("MODE")[0] == text_of(expected).split("MODE")[0]
-        ours = {tuple(head[:2].round(2)): (head, table) for head, table in der_blocks(path)}
-        theirs = [block for block in der_blocks(expected) if tuple(block[0][:2].round(2)) in ours]
-        assert len(theirs) == len(ours) >= len(der_blocks(expected)) - 3
-        for head, table in theirs:
-            my_head, my_table = ours[tuple(head[:2].round(2))]
+        # CPS has false roots at the half-space's speed, and lacks some just below it.
+        trapped = 0.999 * leaking_speed(folder)
+        ours = [block for block in der_blocks(path) if block[0][1] < trapped]
+        theirs = [
+            block for block in der_blocks(expected) if block[0][1] < trapped * (1 - 0.003 * ("135" in case))
+        ]
+        for (my_head, my_table), (head, table) in zip(ours, theirs, strict=True):
             np.testing.assert_allclose(my_head, head, rtol=1e-3)
-            # Both are rounded to three digits. A column of CPS's zeros holds its noise, up to 1e-6.
-            assert (abs(my_table - table) <= 0.005 * abs(table).max(axis=0) + 0.01 * abs(table) + 1e-6).all()
+            # Ours are rounded to three digits too. Where CPS should have 0, it has noise of up to 1e-6.
+            allowed = 0.005 * abs(table).max(axis=0) + 0.005 * abs(my_table) + 1e-6
+            assert (abs(my_table - table) <= allowed).all()
 
 
-@pytest.mark.parametrize(
-    "case", ["manual_sample", "cus_q", "pulse_options", "ak135_spherical", "soft_soil", "ti_layer"]
-)
-def test_seismograms(run, case):
-    folder, worst = run(case), {}
-    for path, expected in pairs(folder, "*.f96*" if case == "pulse_options" else "*.vel*"):
+def assert_same_traces(folder, pattern, components):
+    worst = {}
+    for path, expected in pairs(folder, pattern):
         for ours, theirs in zip(read_blocks(path), read_blocks(expected), strict=True):
-            assert ours.header[:12] + ours.header[13:] == theirs.header[:12] + theirs.header[13:]
+            assert ours.header[:12] + ours.header[14:] == theirs.header[:12] + theirs.header[14:]
             assert ours.trace_headers == theirs.trace_headers
-            times = (np.array(block.header[12].split(), float) for block in (ours, theirs))
-            np.testing.assert_allclose(*times, rtol=0.02)
-            for name, trace in theirs.traces.items() if path.name != "vel_t4.f96" else ():
-                error = relative_l2(ours.traces[name], trace) / (1e-3 if name[0] == "T" else 1e-2)
-                worst[path.name, name] = max(error, worst.get((path.name, name), 0))
-    assert {key: round(error, 2) for key, error in worst.items() if not error < 1} == {}
+            # CPS's rays are up to 1 % early, and its moduli are rounded from single precision.
+            for line, rtol in ((12, 0.02), (13, 1e-3)):
+                np.testing.assert_allclose(
+                    *(np.array(b.header[line].split(), float) for b in (ours, theirs)), rtol
+                )
+            for name, trace in theirs.traces.items():
+                if name[0] in components and path.name != "vel_t4.f96":
+                    error = relative_l2(ours.traces[name], trace) / (1e-3 if name[0] == "T" else 1e-2)
+                    worst[path.name, name] = max(error, worst.get((path.name, name), 0))
+    assert worst
+    assert {key: error for key, error in worst.items() if not error < 1} == {}
+
+
+@pytest.mark.parametrize("case", MISPLACED)
+def test_love_seismograms(run, case):
+    assert_same_traces(run(case), "*.f96*" if case == "pulse_options" else "*.vel*", "T")
+
+
+@pytest.mark.parametrize("case", MISPLACED)
+def test_rayleigh_seismograms_but_for_the_roots_that_cps_misplaces(run, case, tmp_path):
+    """With those roots where they belong, traces differ from CPS's by up to 17 %."""
+    folder = shutil.copytree(run(case), tmp_path / case)
+    (path,) = folder.glob("?disp96.ray")
+    script = (folder / "commands.sh").read_text().splitlines()
+    last = max(number for number, line in enumerate(script) if "pulse96" in line)
+    prepare = [line for line in script[:last] if "prep96" in line][-1]
+    letter = prepare[0]
+    run_script(folder, f"{prepare}\n{letter}disp96")
+    roots = read_handover(path, "")
+    for mode, frequency in MISPLACED[case]:
+        assert roots.speeds[mode, frequency] > 0.99 * leaking_speed(folder)
+        roots.speeds[mode, frequency] = leaking_speed(folder) * (1 - 4e-8)
+    write_handover(path, roots)
+    run_script(
+        folder, "\n".join([f"{letter}legn96", f"{letter}regn96", *(s for s in script if "pulse96" in s)])
+    )
+    assert_same_traces(folder, "*.f96*" if case == "pulse_options" else "*.vel*", "ZR")
 
 
 def test_radiation_patterns(run):

@@ -71,21 +71,21 @@ def judge(model, period, wave):
     grid = np.geomspace(start, limit, GRID_POINTS)
     grid = grid[~((grid[:, None] >= below) & (grid[:, None] <= above)).any(axis=1)]
     speeds = np.unique(np.concatenate([grid, below, above]))
-    changes = np.diff(determinants(model, wave, period, speeds) > 0)
+    changes = np.diff(shoot(model, wave, period, speeds)[0] > 0)
     confirmed = int(changes[np.searchsorted(speeds, below).clip(max=len(changes) - 1)][below < above].sum())
     doubled = len(ours) - len(np.unique(ours))
     ratios = (ours[group < 0] / slowest).tolist()
     return Verdict(len(ours), int(changes.sum()) - confirmed, len(ours) - confirmed + doubled, ratios)
 
 
-def determinants(model, wave, period, speeds):
+def shoot(model, wave, period, speeds):
+    """The determinant at each speed, and UR/UZ at a solid top if it is a Rayleigh root."""
     density, c, rigidity = model.density, model.density * model.vp**2, model.density * model.vs**2
     a, f, n = c, c - 2 * rigidity, rigidity
     if not model.isotropic:
         a, f, n = (density * v**2 for v in (model.vph, model.vpf, model.vsh))
-    shoot = _love if wave == "love" else _rayleigh
     layers = np.column_stack([model.thickness_km, density, a, c, f, rigidity, n])
-    return shoot(layers, 2 * np.pi / period, speeds)
+    return (_love if wave == "love" else _rayleigh)(layers, 2 * np.pi / period, speeds)
 
 
 @njit
@@ -101,7 +101,7 @@ def _love(layers, omega, speeds):
             else:
                 u, t = _scalar_step(u, t, 1 / rigidity, n - density * c * c, h)
         values[i] *= t if layers[0, 5] else 1.0
-    return values
+    return values, values
 
 
 @njit
@@ -116,7 +116,7 @@ def _scalar_step(u, t, a, b, h):
 @njit(fastmath=True)
 def _rayleigh(layers, omega, speeds):
     """Two solutions (UR, UZ, TZ/k, TR/k) are carried. The half-space is an isotropic solid."""
-    values = np.empty(len(speeds))
+    values, ellipticities = np.empty(len(speeds)), np.empty(len(speeds))
     for i in range(len(speeds)):
         c = speeds[i]
         inertia, mu = layers[-1, 1] * c * c, layers[-1, 5]
@@ -142,7 +142,10 @@ def _rayleigh(layers, omega, speeds):
                 z = _combined(z, 1.0, y, -_dot(y, z, mu))
                 z = _combined(z, 1 / np.sqrt(_dot(z, z, mu)), z, 0.0)
         values[i] = y[2] * z[3] - z[2] * y[3] if layers[0, 5] else y[2]
-    return values
+        free = 2 if abs(y[2]) + abs(z[2]) > abs(y[3]) + abs(z[3]) else 3
+        top = _combined(y, z[free], z, -y[free])
+        ellipticities[i] = top[0] / (top[1] + 1e-300)
+    return values, ellipticities
 
 
 @njit(fastmath=True, inline="always")

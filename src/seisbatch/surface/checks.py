@@ -14,6 +14,7 @@ from seisbatch.errors import FieldError, InputError
 from seisbatch.surface.stack import WAVES, Layers, Wave
 
 SHORTEST_PERIOD_S, LONGEST_PERIOD_S = 1e-9, 1e9
+_STABLE_RATIO = 0.75**0.5  # of Vs to Vp, at which the bulk modulus is 0
 
 log = logging.getLogger(__name__)
 
@@ -21,11 +22,18 @@ log = logging.getLogger(__name__)
 def checked_periods(field: str, values: ArrayLike, noun: str = "period", unit: str = "s") -> Floats:
     """Periods, or frequencies, whose limits are the same numbers."""
     periods = finite_vector(field, values)
-    if not (periods.min() >= SHORTEST_PERIOD_S and periods.max() <= LONGEST_PERIOD_S):
+    if np.count_nonzero((periods < SHORTEST_PERIOD_S) | (periods > LONGEST_PERIOD_S)):
         require(field, periods, periods > 0, f"a {noun} of {{}} {unit} cannot be used; it must be above 0")
         sane = (periods >= SHORTEST_PERIOD_S) & (periods <= LONGEST_PERIOD_S)
         require(field, periods, sane, f"a {noun} of {{}} {unit} cannot be used; give 1e-9 to 1e9")
     return periods
+
+
+def checked_period(field: str, value: float, noun: str = "period", unit: str = "s") -> float:
+    try:
+        return float(checked_periods(field, value, noun, unit)[0])
+    except FieldError as error:
+        raise FieldError(field, error.problem) from None
 
 
 def checked_mode_limit(field: str, modes: object) -> int | None:
@@ -99,8 +107,8 @@ def checked_layers(**given: ArrayLike | None) -> tuple[Layers, tuple[int, ...]]:
     if not shape[-1]:
         raise InputError("there are no layers; give at least the half-space")
     table = np.empty((len(columns), *shape))
-    for row, column in zip(table, columns.values(), strict=True):
-        row[...] = column
+    for row, column in enumerate(columns.values()):
+        table[row] = column
     layers = Layers(*table.reshape(len(columns), -1, shape[-1]))
     if not _plainly_sound(table, layers) and (fault := _fault(layers)):
         field, (model, layer), problem = fault
@@ -120,8 +128,9 @@ def _plainly_sound(table: Floats, layers: Layers) -> bool:
     """A quick look that spares the usual model the search for a fault."""
     if layers.vph is not None or not table.size:
         return False
-    margin = (layers.vp * np.sqrt(0.75) - layers.vs) * layers.density
-    return bool(table.min() >= 0 and table.max() <= LARGEST and margin.min() > 0)
+    margin = (layers.vp * _STABLE_RATIO - layers.vs) * layers.density
+    sane = (table >= 0) & (table <= LARGEST)
+    return np.count_nonzero(sane) + np.count_nonzero(margin > 0) == sane.size + margin.size
 
 
 def _fault(layers: Layers, signed_thickness: bool = False) -> tuple[str, tuple[int, ...], str] | None:
@@ -137,7 +146,7 @@ def _fault(layers: Layers, signed_thickness: bool = False) -> tuple[str, tuple[i
     ]
     if vph is None or vsh is None or vpf is None:
         rules.append(
-            ("vs", vs < vp * np.sqrt(0.75), "a stable solid needs Vs below 0.866 Vp, so check the two")
+            ("vs", vs < vp * _STABLE_RATIO, "a stable solid needs Vs below 0.866 Vp, so check the two")
         )
     else:
         with np.errstate(all="ignore"):

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisbatch.arrays import Floats, Integers, require_choice
+from seisbatch.arrays import Floats, require_choice
 from seisbatch.errors import FieldError
 from seisbatch.surface.checks import checked_layers, checked_periods
 from seisbatch.surface.kernel.layout import ELLIPTICITY, GROUP_VELOCITY
@@ -63,17 +63,23 @@ def dispersion_curves(
     )
     omega, modes = 2 * np.pi / checked_periods("periods_s", periods_s), _checked_modes(mode)
     stack = build_stack(layers, wave, spherical)
-    speeds = find_speeds(stack, omega, int(modes.max()) + 1).take(modes.ravel(), axis=1)
+    speeds = find_speeds(stack, omega, max(modes) + 1).take(modes, axis=1)
     values, partials = _observe(stack, omega, speeds, quantity, derivatives)
-    shape = (*models, *modes.shape, len(omega))
+    shape = (*models, len(omega)) if isinstance(mode, int | np.integer) else (*models, len(modes), len(omega))
     if not derivatives:
         return values.reshape(shape)
     return values.reshape(shape), {name: p.reshape(*shape, p.shape[-1]) for name, p in partials.items()}
 
 
-def _checked_modes(mode: int | Sequence[int]) -> Integers:
-    modes = np.asarray(mode)
-    if modes.dtype.kind not in "iu" or modes.ndim > 1 or not 0 <= modes.min() <= modes.max() < MAX_MODES:
+def _checked_modes(mode: int | Sequence[int]) -> list[int]:
+    given = np.asarray(mode)
+    modes = given.ravel().tolist()
+    if (
+        given.dtype.kind not in "iu"
+        or given.ndim > 1
+        or not modes
+        or not 0 <= min(modes) <= max(modes) < MAX_MODES
+    ):
         problem = (
             f"{mode!r} cannot be used; give a whole number from 0 to {MAX_MODES - 1:,}, or a list of them"
         )

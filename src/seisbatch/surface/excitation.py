@@ -34,7 +34,10 @@ def depth_derivatives(
     depths_km: Floats,
     fields: Mapping[str, Floats],
 ) -> dict[str, Floats]:
-    """d/dz of eigenfunctions [mode, period, depth], per km of the flat stack. Applied to those, it gives d²/dz²."""
+    """d/dz of eigenfunctions [mode, period, depth], per km of the flat stack; or of those derivatives.
+
+    `speeds` must be those that horizontal derivatives are taken with, or a free surface would not be free.
+    """
     cut = cut_at(stack_of(model, wave), *flat_depths(model, depths_km))
     _, density, a, c, f, rigidity = cut.columns[:, 0, cut.nodes]
     k, inertia, solid = (omega / speeds)[..., None], density * omega[:, None] ** 2, rigidity > 0
@@ -96,7 +99,7 @@ def excite(
 ) -> Terms:
     """`modes` has eigenfunctions at `depths_km`, of which the first are those of `sources`, and then receivers."""
     own, fields = tuple(name for name in functions if wave_of(name) == wave), modes.eigenfunctions
-    slopes = depth_derivatives(model, wave, omega, modes.elastic_velocity, depths_km, fields)
+    slopes = depth_derivatives(model, wave, omega, modes.phase_velocity, depths_km, fields)
     k, integrals = omega / modes.phase_velocity, modes.energy_integrals
     if wave == "love":
         flux = integrals["I1"]

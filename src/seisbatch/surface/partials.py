@@ -18,11 +18,11 @@ def _spread(column: Floats) -> Floats:
 
 
 def phase_partials(
-    stack: Stack, by_moduli: Floats, curvature: Floats, *, rigid_depths: bool = False
+    stack: Stack, by_moduli: Floats, curvature: Floats, *, fixed_speed_up: bool = False
 ) -> Partials:
     """From the kernel's partials. A layer that thickens pushes down all that is below it.
 
-    On a sphere that changes how the deeper layers are flattened, which `rigid_depths` leaves out, as CPS does.
+    On a sphere the deeper layers are then sped up more, which `fixed_speed_up` leaves out, as CPS does.
     """
     layers, sphere, columns = stack.layers, stack.sphere, stack.columns[:, :, None, None]
     if sphere is not None:
@@ -47,21 +47,16 @@ def phase_partials(
         partials["vsh"] = by_speed(layers.vsh, a * stack.love)
         partials["vpf"] = by_speed(layers.vpf, f * solid)
     partials["density"] = by_log_density / _spread(layers.density)
-    if sphere is not None and rigid_depths:
-        partials["thickness_km"] = by_moduli[THICKNESS] * _spread(RADIUS_KM / sphere.top_radius_km)
-    elif sphere is not None:
-        partials["thickness_km"] = _thickening(
-            sphere, by_moduli[THICKNESS], 2 * by_stiffening, by_log_density
-        )
+    if sphere is not None:
+        power = _spread(np.log(sphere.lightening[:, -1:]) / np.log(sphere.speed_up[:, -1:]))
+        by_log_speed_up = (2 * by_stiffening + power * by_log_density) * (not fixed_speed_up)
+        partials["thickness_km"] = _thickening(sphere, by_moduli[THICKNESS], by_log_speed_up)
     return partials
 
 
-def _thickening(
-    sphere: Sphere, by_flat_thickness: Floats, by_log_speed: Floats, by_log_density: Floats
-) -> Floats:
-    """The chain rule through flattening, in which a shell's speed-up is the radius over that of its middle."""
-    power = np.log(sphere.lightening[:, -1:]) / np.log(sphere.speed_up[:, -1:])
-    by_middle = (by_log_speed + _spread(power) * by_log_density) * _spread(sphere.speed_up / RADIUS_KM)
+def _thickening(sphere: Sphere, by_flat_thickness: Floats, by_log_speed_up: Floats) -> Floats:
+    """The chain rule through flattening. A shell's speed-up is the sphere's radius over its own."""
+    by_middle = by_log_speed_up * _spread(sphere.speed_up / RADIUS_KM)
     top = RADIUS_KM / sphere.top_radius_km
     base = np.concatenate([top[:, 1:], top[:, -1:]], axis=1)
     by_sinking = by_middle + by_flat_thickness * _spread(base - top)

@@ -1,13 +1,16 @@
 """Phase velocities of the flat, elastic stack."""
 
+from functools import lru_cache
+from threading import get_ident
+
 import numpy as np
 
 from seisbatch.arrays import Floats, Integers
 from seisbatch.compiled import LANES
-from seisbatch.compiled.cache import Kernel
+from seisbatch.compiled.cache import Kernel, Packed, aligned_zeros
 from seisbatch.errors import InputError
 from seisbatch.machine import require_memory
-from seisbatch.surface.kernel.layout import COEFFICIENTS, PERIODS_AT_A_TIME, SAMPLE_FIELDS
+from seisbatch.surface.kernel.layout import PERIODS_AT_A_TIME, SAMPLE_FIELDS, TABLE_DOUBLES
 from seisbatch.surface.stack import Stack, pieces
 
 MAX_MODES = 100_000
@@ -17,6 +20,7 @@ SECONDS_A_MODE_AND_LAYER = 1.7e-7
 """To find a root and describe it, on one core of today. It orders tasks and gives a rough cost."""
 
 _SPARE_MODES = 4
+_KEPT_VALUES = 50_000
 _ROOMY_VALUES = 1_000_000  # Below this, asking how much memory there is costs more than the answer is worth.
 
 _find_roots = Kernel("seisbatch.surface.kernel.search", "find_roots")
@@ -29,7 +33,7 @@ def count_modes(stack: Stack, omega: Floats) -> Integers:
     _, models, layers = columns.shape
     padded = np.pad(omega, (0, -len(omega) % LANES), "edge")
     counts = np.empty((models, len(padded)))
-    _count_roots(columns, stack.love, padded, np.empty((layers, COEFFICIENTS)), counts)
+    _count_roots(columns, stack.love, padded, np.empty((layers, TABLE_DOUBLES)), counts)
     return counts[:, : len(omega)].clip(0, 2.0**62).astype(np.int64)
 
 
@@ -51,15 +55,27 @@ def find_speeds(stack: Stack, omega: Floats, modes: int) -> Floats:
     _, models, layers = columns.shape
     if models * modes * len(omega) > _ROOMY_VALUES:
         require_memory(8.0 * models * modes * len(omega), "this table of modes", "compute a part at a time")
-    speeds, table = np.empty((models, modes, len(omega))), np.empty((layers, COEFFICIENTS))
-    room = min(len(omega), PERIODS_AT_A_TIME) * (2 * modes + 40) + 16 * LANES
+    speeds = np.empty((models, modes, len(omega)))
+    room = min(len(omega), PERIODS_AT_A_TIME) * (2 * modes + 40) // LANES * LANES + 16 * LANES
     while True:
-        links = np.empty((3, room), np.int64)
+        small = room + TABLE_DOUBLES * layers < _KEPT_VALUES
+        scratch, links = _kept_scratch(layers, room, get_ident()) if small else _scratch(layers, room)
         links[0, 0] = 0
-        _find_roots(columns, stack.love, omega, table, np.empty((SAMPLE_FIELDS, room)), links, speeds)
+        _find_roots(columns, stack.love, omega, scratch, speeds)
         if links[0, 0] >= -1:
             return speeds
         room *= 4
+
+
+def _scratch(layers: int, room: int) -> tuple[Packed, Integers]:
+    links = np.empty((3, room), np.int64)
+    return Packed(aligned_zeros((layers, TABLE_DOUBLES)), aligned_zeros((SAMPLE_FIELDS, room)), links), links
+
+
+@lru_cache(32)
+def _kept_scratch(layers: int, room: int, thread: int) -> tuple[Packed, Integers]:
+    """An inversion makes the same small call a million times. Each thread has scratch of its own."""
+    return _scratch(layers, room)
 
 
 def find_all_speeds(stack: Stack, omega: Floats, limit: int | None = None) -> Floats:

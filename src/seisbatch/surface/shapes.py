@@ -6,7 +6,7 @@ from seisbatch.arrays import Floats
 from seisbatch.compiled import LANES
 from seisbatch.compiled.cache import Kernel, aligned_zeros
 from seisbatch.machine import require_memory
-from seisbatch.surface.kernel.layout import COEFFICIENTS, NODE_DOUBLES, SPARE_DOUBLES, SUMMARY_FIELDS, Shapes
+from seisbatch.surface.kernel.layout import NODE_DOUBLES, SPARE_DOUBLES, SUMMARY_FIELDS, TABLE_DOUBLES, Shapes
 from seisbatch.surface.stack import Cut
 
 _ROOMY_VALUES = 1_000_000
@@ -38,6 +38,10 @@ def find_shapes(
         np.full((fields, *speeds.shape, len(cut.nodes)), np.nan),
         np.full((6 * partials, *speeds.shape, layers), np.nan),
     )
-    scratch = np.empty((pieces, COEFFICIENTS)), aligned_zeros((pieces, NODE_DOUBLES)), np.empty(SPARE_DOUBLES)
+    scratch = (
+        aligned_zeros((pieces, TABLE_DOUBLES)),
+        aligned_zeros((pieces, NODE_DOUBLES)),
+        np.empty(SPARE_DOUBLES),
+    )
     _describe_modes(cut.columns, love, omega, speeds, shapes, *scratch, np.empty((2, LANES), np.int64))
     return shapes

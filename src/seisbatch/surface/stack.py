@@ -16,6 +16,7 @@ WAVES: tuple[Wave, ...] = get_args(Wave)
 RADIUS_KM = 6370.0
 """That of CPS's modal programs. The last kilometre would move a deep overtone by 1e-5."""
 _TO_EARTH = EARTH_RADIUS_KM / RADIUS_KM
+_FLAT = np.broadcast_to(1.0, 1)
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -61,7 +62,7 @@ class Stack:
     def curvature(self, omega: Floats, speeds: Floats) -> Floats:
         """The sphere's wavenumber over the flat one (Schwab and Knopoff 1972), or 1."""
         if self.sphere is None:
-            return np.ones(1)
+            return _FLAT
         return np.hypot(1, (1.5 if self.love else 0.5) * speeds / (RADIUS_KM * omega))
 
 
@@ -77,7 +78,8 @@ def build_stack(layers: Layers, wave: Wave, spherical: bool) -> Stack:
     thickness, vp, vs, density, vph, vsh, vpf = layers
     columns = np.empty((6, *vp.shape))
     columns[THICKNESS], columns[DENSITY] = abs(thickness), density
-    columns[C], columns[L] = vp * vp, vs * vs
+    np.square(vp, out=columns[C])
+    np.square(vs, out=columns[L])
     if vph is None or vsh is None or vpf is None:
         columns[A], columns[F] = columns[L if wave == "love" else C], columns[C] - 2 * columns[L]
     else:
@@ -89,7 +91,7 @@ def build_stack(layers: Layers, wave: Wave, spherical: bool) -> Stack:
         columns[DENSITY] *= sphere.lightening
         columns[A:] *= sphere.speed_up**2
     columns[A:] *= columns[DENSITY]
-    if not vs.all():
+    if np.count_nonzero(vs) < vs.size:
         _fill_empty_layers(columns)
     return Stack(wave, layers, sphere, columns)
 

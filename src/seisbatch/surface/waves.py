@@ -14,7 +14,7 @@ from seisbatch.surface.kernel import layout
 from seisbatch.surface.partials import phase_partials
 from seisbatch.surface.roots import find_all_speeds
 from seisbatch.surface.shapes import find_shapes
-from seisbatch.surface.stack import Wave, cut_at, flat_depths, stack_of, pieces
+from seisbatch.surface.stack import Wave, cut_at, flat_depths, pieces, stack_of
 
 EIGENFUNCTIONS = {"love": ("UT", "TT"), "rayleigh": ("UR", "TR", "UZ", "TZ")}
 
@@ -112,7 +112,7 @@ def describe(
     changes: Floats | None = None,
     depths_km: Floats | None = None,
     derivatives: bool = False,
-    rigid_depths: bool = False,
+    fixed_speed_up: bool = False,
 ) -> Modes:
     """The modes with these elastic `speeds` [mode, period]. Q enters to first order, through `speed_changes`."""
     stack, speeds = stack_of(model, wave), np.ascontiguousarray(speeds)[None]
@@ -120,7 +120,9 @@ def describe(
     shapes = find_shapes(cut, stack.love, omega, speeds, speed_changes=changes, partials=derivatives)
     curvature, summary, c = stack.curvature(omega, speeds), shapes.summary[:, 0], speeds[0]
     partials = (
-        phase_partials(stack, shapes.partials, curvature, rigid_depths=rigid_depths) if derivatives else {}
+        phase_partials(stack, shapes.partials, curvature, fixed_speed_up=fixed_speed_up)
+        if derivatives
+        else {}
     )
     group, dispersed = summary[layout.GROUP_VELOCITY], c + summary[layout.SPEED_CHANGE]
     curvature = stack.curvature(omega, dispersed)

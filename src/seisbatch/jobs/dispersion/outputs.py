@@ -104,7 +104,7 @@ def _by_layer(result: Dispersion, model: LayeredModel, wave: Wave, periods: Floa
         changes=changes,
         depths_km=tops,
         derivatives=True,
-        rigid_depths=True,
+        fixed_speed_up=True,
     )
     return listings.layers_txt(model, wave, periods, modes, listings.layer_columns(model, wave, modes))
 

@@ -63,7 +63,7 @@ def compute_eigenfunctions(wave: Wave, options: Options) -> None:
     def described(depths_km: Floats, derivatives: bool = False) -> Modes:
         settings = {"changes": changes, "depths_km": depths_km}
         return describe(
-            model, wave, roots.omega, roots.speeds, **settings, derivatives=derivatives, rigid_depths=True
+            model, wave, roots.omega, roots.speeds, **settings, derivatives=derivatives, fixed_speed_up=True
         )
 
     modes = described(model.interfaces_km[:-1], derivatives=True) if by_layer else described(roots.depths_km)
@@ -86,8 +86,8 @@ def _depths(options: Options, name: str, roots: Handover, earlier: Floats) -> Fl
 def _energy_lines(wave: Wave, roots: Handover, modes: Modes) -> Iterator[str]:
     """L is the Lagrangian, which is zero for a true mode. S marks the first source, and R the first receiver."""
     omega, fields, integrals = roots.omega, modes.eigenfunctions, modes.energy_integrals
-    slopes = depth_derivatives(roots.model, wave, omega, roots.speeds, roots.depths_km, fields)
-    bends = depth_derivatives(roots.model, wave, omega, roots.speeds, roots.depths_km, slopes)
+    slopes = depth_derivatives(roots.model, wave, omega, modes.phase_velocity, roots.depths_km, fields)
+    bends = depth_derivatives(roots.model, wave, omega, modes.phase_velocity, roots.depths_km, slopes)
     k, kinetic = omega / roots.speeds, omega**2 * integrals["I0"]
     vertical = integrals["I2"] if wave == "love" else 2 * k * integrals["I2"] + integrals["I3"]
     lagrangian, receiver = kinetic - k**2 * integrals["I1"] - vertical, len(roots.source_depths_km)

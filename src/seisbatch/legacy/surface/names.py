@@ -60,6 +60,6 @@ def model_listing(model: LayeredModel) -> str:
     rows = zip(model.thickness_km, model.vp, model.vs, model.density, strict=True)
     lines = [f" Model name: {model.name}", " LAYER             H      P-VEL     S-VEL   DENSITY  "]
     lines += [
-        f"{n:6d}   " + "".join(g_format(value, 11, 4) for value in row) for n, row in enumerate(rows, 1)
+        f"{n:6d}     " + "".join(g_format(value, 11, 4) for value in row) for n, row in enumerate(rows, 1)
     ]
     return "\n".join(lines)

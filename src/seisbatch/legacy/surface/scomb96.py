@@ -5,7 +5,7 @@ import numpy as np
 from seisbatch.formats.surface_handover import write_handover
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.surface.names import WAVE_FLAGS, Files, chosen_wave
-from seisbatch.legacy.surface.sdisp96 import renumbered, interval
+from seisbatch.legacy.surface.sdisp96 import interval, renumbered
 from seisbatch.surface.waves import elastic_speeds
 
 FLAGS = (

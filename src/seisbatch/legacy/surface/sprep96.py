@@ -89,9 +89,7 @@ def _sampling(options: Options) -> Window | Floats:
 
 
 def _value(options: Options, flag: str, noun: str) -> float:
-    value = options.required(flag, "one end of the range")
-    checks.checked_periods(flag, value, noun, UNITS[noun])
-    return float(value)
+    return checks.checked_period(flag, options.required(flag, "one end of the range"), noun, UNITS[noun])
 
 
 def _round_periods(shortest: float, longest: float) -> Floats:
@@ -112,5 +110,5 @@ def _window(options: Options, flag: str) -> Window:
         window = Window(table.dt_s * decimation, table.npts // decimation, from_distances=True)
     if not 2 <= window.npts <= MAX_NPTS:
         raise InputError(f"{flag} gives {window.npts} samples; there must be 2 to {MAX_NPTS:,}")
-    checks.checked_periods(flag, window.dt_s, "sampling interval")
+    checks.checked_period(flag, window.dt_s, "sampling interval")
     return window

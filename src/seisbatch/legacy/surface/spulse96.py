@@ -182,7 +182,7 @@ def _gather(
         traces.append(oriented_trace(name, samples, dt, Moment(second=row.start_s - pulse.advance_s)))
     (times,) = arrival_times(model, source, receiver, np.array([row.distance_km]), locked="-LOCK" in options)
     ray = Ray(row.distance_km, source, receiver, tuple(times), tuple(media[0]))
-    return Gather(ray, tuple(traces), pulse.units, model.name, " ".join([options.program, *options.words]))
+    return Gather(ray, tuple(traces), pulse.units, model.name, " ".join(["spulse96", *options.words]))
 
 
 def _differenced(samples: Floats, dt_s: float, order: int) -> Floats:

@@ -141,7 +141,7 @@ def _write_energies(
         p, q = _state(row, node)
         if index < last:
             top, base = load_pair(node, DISPLACEMENT), load_pair(nodes[index + 1], DISPLACEMENT)
-            pp, qq = layer_integrals(row, b, g, k, c_squared, top, base, spare)
+            pp, qq = layer_integrals(row, b, g, top, base, spare)
         else:
             pp, qq = halfspace_integrals(b, g, p, q)
 

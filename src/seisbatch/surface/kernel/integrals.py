@@ -10,7 +10,7 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.compiled import LANES
-from seisbatch.compiled.lanes import Real, any_below, broadcast, inlined, store
+from seisbatch.compiled.lanes import Real, any_below, broadcast, inlined, load_real, store
 from seisbatch.surface.kernel.layout import MOST_DOUBLINGS
 from seisbatch.surface.kernel.matrices import (
     Matrix,
@@ -30,12 +30,12 @@ from seisbatch.surface.kernel.matrices import (
     zero,
 )
 from seisbatch.surface.kernel.stiffness import (
+    SLICING,
     doubled,
     halfspace_decay,
     invariants,
     slice_halves,
     slice_stiffness,
-    slicing,
 )
 
 _COSH = tuple(1 / math.factorial(2 * n) for n in range(10))
@@ -59,10 +59,11 @@ def _decaying(start: Pair, slope: Pair, total: Real, both: Real) -> Symmetric:
 
 @inlined
 def layer_integrals(
-    row: Floats, b: Symmetric, g: Symmetric, k: Real, c_squared: Real, top: Pair, base: Pair, spare: Floats
+    row: Floats, b: Symmetric, g: Symmetric, top: Pair, base: Pair, spare: Floats
 ) -> tuple[Symmetric, Symmetric]:
-    halvings, half = slicing(row, b, g, k, c_squared)
-    even_stiffness, odd_stiffness = slice_halves(b, g, half)
+    """After `slice_layers`."""
+    halvings, half = load_real(row, SLICING), load_real(row, SLICING + LANES)
+    even_stiffness, odd_stiffness = slice_halves(row, b, g)
     layer, level = slice_stiffness(g, even_stiffness, odd_stiffness), 0
     while any_below(level, halvings) and level < MOST_DOUBLINGS:
         # The face in the middle moves by these times the base's displacement: UR if even, −UZ if odd.

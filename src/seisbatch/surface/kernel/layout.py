@@ -8,8 +8,9 @@ from seisbatch.compiled import LANES
 THICKNESS, DENSITY, A, C, F, L = range(6)
 """The first axis of a stack's `columns`, and of its partials. For Love waves, A holds N."""
 
-COEFFICIENTS = 15
-"""Numbers in a row of the table that `media` makes for each layer."""
+COEFFICIENTS = 2 * LANES
+TABLE_DOUBLES = COEFFICIENTS + 6 * LANES
+"""A layer's row of the table has the coefficients that `media` makes, and then room for its slicing."""
 
 SAMPLE_FIELDS = 6
 PERIODS_AT_A_TIME = 64

@@ -6,7 +6,7 @@ that is far too soft to matter and in which nothing travels, so that one 2 × 2 
 
 from seisbatch.arrays import Floats
 from seisbatch.compiled.lanes import Real, broadcast, inlined, root
-from seisbatch.surface.kernel.layout import DENSITY, THICKNESS, A, C, F, L
+from seisbatch.surface.kernel.layout import COEFFICIENTS, DENSITY, THICKNESS, A, C, F, L
 from seisbatch.surface.kernel.matrices import Symmetric, symmetric
 
 HEIGHT, B_XX, B_XZ, B_ZZ, B_INERTIA, G_XX, G_INERTIA, G_XZ, G_ZZ, G_FLUID = range(10)
@@ -81,7 +81,7 @@ def tabulate(columns: Floats, model: int, love: int, table: Floats) -> tuple[flo
 
 @inlined
 def _fill_soft(row: Floats) -> None:
-    for column in range(row.shape[0]):
+    for column in range(COEFFICIENTS):
         row[column] = 0
     row[B_XX], row[G_XX] = 1 / _SOFT, _SOFT * _SOFT_DECAY_SQUARED
     row[G_ZZ], row[B_ZZ] = -1 / _SOFT, -_SOFT * _SOFT_DECAY_SQUARED

@@ -25,6 +25,7 @@ from seisbatch.surface.kernel.stiffness import (
     halfspace_stiffness,
     layer_stiffness,
     load_stiffness,
+    slice_layers,
     transmitted,
 )
 
@@ -36,12 +37,13 @@ _LAYER, _BELOW, _ABOVE, DISPLACEMENT, TRACTION = (LANES * place for place in (0,
 def solve_motion(table: Floats, k: Real, c_squared: Real, nodes: Floats) -> Real:
     """Fill `nodes`, with the largest displacement near 1. Returns the interface at which that is."""
     last, slowness_squared = table.shape[0] - 1, 1.0 / c_squared
+    slice_layers(table, k, c_squared, slowness_squared)
     b, g = system(table[last], c_squared, slowness_squared)
     below = halfspace_stiffness(b, g)
     store(nodes[last], _BELOW, below)
     for index in range(last - 1, -1, -1):
         b, g = system(table[index], c_squared, slowness_squared)
-        layer = layer_stiffness(table[index], b, g, k, c_squared)
+        layer = layer_stiffness(table[index], b, g)
         below = condensed(layer, below)
         store(nodes[index], _LAYER, layer)
         store(nodes[index], _BELOW, below)

@@ -31,7 +31,10 @@ def polish(
     newest, newest_size, newest_count = slow
     opposite, opposite_size = fast
     width, scale = newest - opposite, newest + 0.01
-    trial, going = 0.5 * (newest + opposite), broadcast(1.0)
+    top = larger(newest_size, opposite_size)
+    here, there = fade(top - newest_size), fade(top - opposite_size)
+    # D is rarely straight over a whole bracket, so the first step goes only halfway from its middle to the secant's.
+    trial, going = newest - width * (0.25 + 0.5 * here / (here + there)), broadcast(1.0)
     for _ in range(_MOST_STEPS):
         count, size = sweep(table, leaking, omega, trial)
         change = 0.5 * (count - newest_count)

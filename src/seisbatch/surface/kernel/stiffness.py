@@ -9,6 +9,7 @@ exponentially, and no case is made of waves that travel, decay or do both.
 from typing import Any, TypeAlias
 
 from seisbatch.arrays import Floats
+from seisbatch.compiled import LANES
 from seisbatch.compiled.lanes import (
     REAL,
     Real,
@@ -20,13 +21,15 @@ from seisbatch.compiled.lanes import (
     if_below,
     inlined,
     larger,
+    load_real,
     loader,
     nearest_whole,
     power_of_two,
     record,
     sqrt,
+    store,
 )
-from seisbatch.surface.kernel.layout import MOST_DOUBLINGS
+from seisbatch.surface.kernel.layout import COEFFICIENTS, MOST_DOUBLINGS
 from seisbatch.surface.kernel.matrices import (
     PAIR,
     SYMMETRIC,
@@ -34,6 +37,7 @@ from seisbatch.surface.kernel.matrices import (
     Symmetric,
     adjugate,
     determinant,
+    load_pair,
     outer,
     pair,
     pair_if_below,
@@ -43,7 +47,7 @@ from seisbatch.surface.kernel.matrices import (
     symmetric_if_below,
     times,
 )
-from seisbatch.surface.kernel.media import HEIGHT, SLOWNESS_SQUARED
+from seisbatch.surface.kernel.media import HEIGHT, SLOWNESS_SQUARED, system
 
 Stiffness: TypeAlias = Any
 STIFFNESS, stiffness = record("LayerStiffness", near=SYMMETRIC, far=SYMMETRIC, rigid=PAIR, clamped=REAL)
@@ -53,6 +57,9 @@ STIFFNESS, stiffness = record("LayerStiffness", near=SYMMETRIC, far=SYMMETRIC, r
 number of modes below this frequency with both faces held.
 """
 load_stiffness = loader(STIFFNESS)
+
+# Places in a layer's row of the table, after its coefficients. Each holds a pair.
+SLICING, _INVARIANTS, _TANH = (COEFFICIENTS + 2 * LANES * place for place in range(3))
 
 _THIN_PHASE = 1.25  # the most |ν| times half a slice; clamped modes start at π/2
 _LEAST_HALF_HEIGHT = 1e-14
@@ -70,9 +77,26 @@ def invariants(b: Symmetric, g: Symmetric) -> tuple[Real, Real]:
 
 
 @inlined
-def slicing(row: Floats, b: Symmetric, g: Symmetric, k: Real, c_squared: Real) -> tuple[Real, Real]:
+def slice_layers(table: Floats, k: Real, c_squared: Real, slowness_squared: Real) -> None:
+    """Note in each layer's row how it is sliced, and the tanh that its slice's stiffness is made from.
+
+    These are long chains of dependent steps. In loops of their own, the processor overlaps several layers.
+    """
+    for index in range(table.shape[0] - 1):
+        row = table[index]
+        b, g = system(row, c_squared, slowness_squared)
+        trace, det = invariants(b, g)
+        store(row, _INVARIANTS, pair(trace, det))
+        store(row, SLICING, _slicing(row, trace, det, k, c_squared))
+    for index in range(table.shape[0] - 1):
+        row = table[index]
+        both = load_pair(row, _INVARIANTS)
+        store(row, _TANH, _tanh(both.x, both.z, load_pair(row, SLICING).z))
+
+
+@inlined
+def _slicing(row: Floats, trace: Real, det: Real, k: Real, c_squared: Real) -> Pair:
     """How often the layer is halved, and half the scaled thickness of a slice."""
-    trace, det = invariants(b, g)
     half = larger(0.5 * row[HEIGHT] * k, _LEAST_HALF_HEIGHT)
     # The slowest plane wave bounds the clamped modes from below, whatever the anisotropy.
     steepest = larger(row[SLOWNESS_SQUARED] * c_squared - 1.0, 0.0)
@@ -80,22 +104,26 @@ def slicing(row: Floats, b: Symmetric, g: Symmetric, k: Real, c_squared: Real) -
     square = half * half * (1 / (_THIN_PHASE * _THIN_PHASE))
     excess = binary_exponent(fourth_power * square * square)
     halvings = larger(nearest_whole(0.25 * excess + 0.625), 0.0)
-    return halvings, half * power_of_two(-halvings)
+    return pair(halvings, half * power_of_two(-halvings))
 
 
 @inlined
-def slice_halves(b: Symmetric, g: Symmetric, half: Real) -> tuple[Symmetric, Symmetric]:
-    """A slice's stiffness at its base, when UR is even about its middle and when it is odd."""
-    trace, det = invariants(b, g)
+def _tanh(trace: Real, det: Real, half: Real) -> Pair:
+    """T = tanh(√(BG) half)/√(BG), as (x, z) of x − z adj(BG)."""
     square = half * half
     scaled_trace, scaled_det = trace * square, det * square * square
     a0, a1 = series(_TANH_ABOVE, scaled_trace, scaled_det)
     b0, b1 = series(_TANH_BELOW, scaled_trace, scaled_det)
-    # T = tanh(√(BG) half)/√(BG) = whole − part adj(BG). Then q = G T p if even, and p = T B q if odd.
     shifted = b0 + b1 * scaled_trace
     scale = half / (b0 * shifted + b1 * b1 * scaled_det)
     part = (a1 * b0 - a0 * b1) * scale * square
-    whole = (a0 * shifted + a1 * b1 * scaled_det) * scale + part * trace
+    return pair((a0 * shifted + a1 * b1 * scaled_det) * scale + part * trace, part)
+
+
+@inlined
+def slice_halves(row: Floats, b: Symmetric, g: Symmetric) -> tuple[Symmetric, Symmetric]:
+    """A slice's stiffness at its base: for UR even about its middle, where q = G T p, and odd, p = T B q."""
+    whole, part = load_real(row, _TANH), load_real(row, _TANH + LANES)
     even = whole * g - (part * determinant(g)) * adjugate(b)
     odd = whole * b - (part * determinant(b)) * adjugate(g)
     vertical, shear = -1.0 / even.zz, 1.0 / odd.xx
@@ -130,9 +158,10 @@ def doubled(layer: Stiffness, level: int, halvings: Real) -> Stiffness:
 
 
 @inlined
-def layer_stiffness(row: Floats, b: Symmetric, g: Symmetric, k: Real, c_squared: Real) -> Stiffness:
-    halvings, half = slicing(row, b, g, k, c_squared)
-    even, odd = slice_halves(b, g, half)
+def layer_stiffness(row: Floats, b: Symmetric, g: Symmetric) -> Stiffness:
+    """After `slice_layers`."""
+    halvings = load_real(row, SLICING)
+    even, odd = slice_halves(row, b, g)
     layer, level = slice_stiffness(g, even, odd), 0
     while any_below(level, halvings) and level < MOST_DOUBLINGS:
         layer, level = doubled(layer, level, halvings), level + 1

@@ -16,7 +16,7 @@ from seisbatch.compiled.lanes import (
 )
 from seisbatch.surface.kernel.matrices import determinant, negatives
 from seisbatch.surface.kernel.media import MODULUS_SQUARED, ROOFS_FLUID, system
-from seisbatch.surface.kernel.stiffness import condensed, halfspace_stiffness, layer_stiffness
+from seisbatch.surface.kernel.stiffness import condensed, halfspace_stiffness, layer_stiffness, slice_layers
 
 _TINY = 1e-290
 _NUDGE = 1e-13
@@ -43,13 +43,14 @@ def sweep(table: Floats, leaking: float, omega: Real, decay: Real) -> tuple[Real
 @inlined
 def _pass(table: Floats, omega: Real, slowness_squared: Real) -> tuple[Real, Real]:
     k, c_squared, last = omega * sqrt(slowness_squared), 1.0 / slowness_squared, table.shape[0] - 1
+    slice_layers(table, k, c_squared, slowness_squared)
     b, g = system(table[last], c_squared, slowness_squared)
     below, count = halfspace_stiffness(b, g), if_below(0.0, g.zz, -1.0, 0.0)
     square, twos = broadcast(1.0), broadcast(0.0)
     for index in range(last - 1, -1, -1):
         row = table[index]
         b, g = system(row, c_squared, slowness_squared)
-        layer = layer_stiffness(row, b, g, k, c_squared)
+        layer = layer_stiffness(row, b, g)
         near, modulus_squared = layer.near, row[MODULUS_SQUARED]
         pivot = near + below
         count = count + layer.clamped + negatives(pivot) + row[ROOFS_FLUID]
