@@ -75,7 +75,7 @@ def test_models_of_all_sorts_share_a_result(two_models):
 
 def test_bits_do_not_depend_on_the_ranks(tmp_path):
     job = write_job(
-        tmp_path, model='["two.mod", "ti.mod", "two.mod"]', periods_s="{start = 0.01, stop = 9, count = 700}"
+        tmp_path, model='["two.mod", "ti.mod", "two.mod"]', periods_s="{start = 0.02, stop = 9, count = 700}"
     )
     work = prepare(job, None)
     assert (

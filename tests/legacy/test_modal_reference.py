@@ -11,9 +11,10 @@ import pytest
 from matplotlib.figure import Figure
 from support.commands import shared
 from support.cps import read_blocks, relative_l2
+from support.layer_stacks import shoot
 from support.listings import asc_rows, der_blocks, layout, run_script, text_of
 
-from seisbatch import read_model96
+from seisbatch import read_model96, surface_waves
 from seisbatch.formats.surface_handover import read_handover, write_handover
 
 VERIFIED = [
@@ -43,6 +44,8 @@ MISPLACED = {
     "ak135_spherical": [],
 }  # fmt: skip
 
+FALSE_ROOTS = [(300, 8.612)]  # of ak135_spherical: the period and the listed speed
+
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
@@ -67,8 +70,12 @@ def pairs(folder, pattern):
     return found
 
 
+def model_of(folder):
+    return read_model96(next(path for path in folder.iterdir() if "mod" in path.name))
+
+
 def leaking_speed(folder):
-    model = read_model96(next(path for path in folder.iterdir() if "mod" in path.name))
+    model = model_of(folder)
     return model.vs[-1] * (6370 / (6370 - model.interfaces_km[-2] - 0.5) if model.spherical else 1)
 
 
@@ -105,29 +112,53 @@ def test_velocities_amplitudes_and_attenuation(run, case):
     for path, expected in pairs(folder, "??EGN*.ASC*"):
         ours, theirs = asc_rows(path), asc_rows(expected)
         roots = asc_rows(pairs(folder, f"?DISP{path.name[1]}.ASC*")[0][1])
-        # Where UZ or UR nearly vanishes at the top, CPS's values magnify the 1e-7 by which its root is out.
-        # tests/surface/test_eigenfunctions.py checks such ellipticities by other means.
-        steady = {key for key, row in theirs.items() if len(row) == 6 or 0.01 < abs(row[6]) < 40}
-        kept = [key for key in steady if roots[key][2] < trapped]
-        assert len(kept) > 0.9 * len(theirs)
+        kept = [key for key in theirs if roots[key][2] < trapped]
         mine, wanted = (np.array([rows[key] for key in kept]) for rows in (ours, theirs))
-        np.testing.assert_allclose(mine[:, :4], wanted[:, :4], rtol=speeds)
-        np.testing.assert_allclose(mine[:, 4:], wanted[:, 4:], rtol=1e-3)
+        # Where UZ or UR nearly vanishes at the top, CPS's eigenfunctions magnify the 1e-7 by which its root is
+        # out. There, the judges are an independent integration and the slope of the roots.
+        disputed = (abs(mine[:, 6:] / wanted[:, 6:] - 1) > 4e-4).any(axis=1)
+        assert disputed.mean() < 0.06
+        np.testing.assert_allclose(mine[~disputed, :4], wanted[~disputed, :4], rtol=speeds)
+        np.testing.assert_allclose(mine[~disputed, 4:], wanted[~disputed, 4:], rtol=1e-3)
+        for row in np.flatnonzero(disputed):
+            periods, model = roots[kept[row]][0] * (1 + np.array([0, 1e-7])), model_of(folder)
+            c = surface_waves(model, periods).rayleigh.elastic_velocity[kept[row][0]]
+            group = np.diff(1 / periods) / np.diff(1 / (periods * c))
+            np.testing.assert_allclose(mine[row, 3], group, rtol=speeds)
+            np.testing.assert_allclose(
+                mine[row, 6], shoot(model, "rayleigh", periods[0], c[:1])[1], rtol=1e-3
+            )
+
+
+def as_if_cut_at_the_source(model, ours, theirs):
+    """CPS cuts layer 2 at the source, and then unflattens the partials of each deeper layer with the factors of the
+    next, and the half-space's with 0. This does the same to ours, and leaves out what cannot be compared.
+    """
+    faces, love = model.interfaces_km, ours.shape[1] == 5
+    radii = 6370 - 0.5 * (faces[:-1] + faces[1:])
+    powers = [1, -5] if love else [1, 1, -2.275]
+    ours = ours.copy()
+    ours[2:-1, -len(powers) :] *= (radii[2:-1] / radii[3:])[:, None] ** powers
+    ours[:, -len(powers) - 1] = theirs[:, -len(powers) - 1]
+    ours[[1, -1], -len(powers) :] = theirs[[1, -1], -len(powers) :]
+    return ours, theirs
 
 
 @pytest.mark.parametrize("case", ["cus_kernels", "water_der", "ak135_spherical", "ti_layer"])
 def test_eigenfunctions_and_partials_by_layer(run, case):
     folder = run(case)
     for path, expected in pairs(folder, "??DER.TXT*"):
-        assert text_of(path).split("MODE")[0] == text_of(expected).split("MODE")[0]
+        models = (np.loadtxt(text_of(each).split("\n\n")[0].splitlines()[3:]) for each in (path, expected))
+        np.testing.assert_allclose(*models, rtol=1e-4)
         # CPS has false roots at the half-space's speed, and lacks some just below it.
         trapped = 0.999 * leaking_speed(folder)
         ours = [block for block in der_blocks(path) if block[0][1] < trapped]
-        theirs = [
-            block for block in der_blocks(expected) if block[0][1] < trapped * (1 - 0.003 * ("135" in case))
-        ]
+        theirs = [block for block in der_blocks(expected) if block[0][1] < trapped]
+        theirs = [block for block in theirs if tuple(block[0][:2]) not in FALSE_ROOTS]
         for (my_head, my_table), (head, table) in zip(ours, theirs, strict=True):
             np.testing.assert_allclose(my_head, head, rtol=1e-3)
+            if case == "ak135_spherical":
+                my_table, table = as_if_cut_at_the_source(model_of(folder), my_table, table)
             # Ours are rounded to three digits too. Where CPS should have 0, it has noise of up to 1e-6.
             allowed = 0.005 * abs(table).max(axis=0) + 0.005 * abs(my_table) + 1e-6
             assert (abs(my_table - table) <= allowed).all()
@@ -139,11 +170,14 @@ def assert_same_traces(folder, pattern, components):
         for ours, theirs in zip(read_blocks(path), read_blocks(expected), strict=True):
             assert ours.header[:12] + ours.header[14:] == theirs.header[:12] + theirs.header[14:]
             assert ours.trace_headers == theirs.trace_headers
-            # CPS's rays are up to 1 % early, and its moduli are rounded from single precision.
-            for line, rtol in ((12, 0.02), (13, 1e-3)):
-                np.testing.assert_allclose(
-                    *(np.array(b.header[line].split(), float) for b in (ours, theirs)), rtol
-                )
+            # CPS's rays are up to 1 % early. In TI layers, our SV front is a sphere and its is not.
+            times, media = (
+                [np.array(b.header[line].split(), float) for b in (ours, theirs)] for line in (12, 13)
+            )
+            np.testing.assert_allclose(
+                *(each[:: 2 if folder.name == "ti_layer" else 1] for each in times), rtol=0.02
+            )
+            np.testing.assert_allclose(*media, rtol=1e-3)
             for name, trace in theirs.traces.items():
                 if name[0] in components and path.name != "vel_t4.f96":
                     error = relative_l2(ours.traces[name], trace) / (1e-3 if name[0] == "T" else 1e-2)

@@ -11,27 +11,29 @@ from support.models import CRUST
 from seisbatch import (
     InputError,
     LayeredModel,
-    Pulse,
     Survey,
     greens_functions,
     modal_greens_functions,
     surface_waves,
 )
 from seisbatch.surface.summation import ModalSum
+from seisbatch.waveforms.mechanisms import FUNCTIONS
 
 
-def misfits(model, survey, band_hz, speeds, pulse):
-    """For each function: in a band of frequencies, between two group velocities."""
+def misfits(model, survey, band_hz, speeds):
+    """In a band of frequencies, between two group velocities, over the source's strongest component."""
     times, frequencies = survey.start_s[0] + survey.dt_s * np.arange(survey.npts), survey.frequencies_hz
     inside = (times > survey.distances_km[0] / speeds[1]) & (times < survey.distances_km[0] / speeds[0])
     passed = (frequencies > band_hz[0]) & (frequencies < band_hz[1])
     window, band = np.zeros(len(times)), np.zeros(len(frequencies))
     window[inside], band[passed] = tukey(inside.sum(), 0.2), tukey(passed.sum(), 0.5)
     ours, truth = (
-        window * np.fft.irfft(band * np.fft.rfft(method(model, survey).with_pulse(pulse).traces()))
+        window * np.fft.irfft(band * np.fft.rfft(method(model, survey).traces()))
         for method in (modal_greens_functions, greens_functions)
     )
-    return np.linalg.norm(ours - truth, axis=-1) / np.linalg.norm(truth, axis=-1)
+    sizes, sources = np.linalg.norm(truth, axis=-1), np.array([name[1:] for name in FUNCTIONS])
+    strongest = (sizes[..., None, :] * (sources[:, None] == sources)).max(axis=-1)
+    return np.linalg.norm(ours - truth, axis=-1) / strongest
 
 
 @pytest.mark.parametrize("spherical", [False, True])
@@ -39,7 +41,7 @@ def test_modal_sums_match_wavenumber_integration_at_long_range(spherical):
     """What is left is the next term in 1/(kr), where kr is 150 or more, and second order in 1/Q."""
     model = replace(CRUST, qp=[1000, 2000, 0], qs=[500, 1000, 0], spherical=spherical)
     survey = Survey(source_depths_km=[2, 12], receiver_depths_km=[0, 7], distances_km=2000, dt_s=2, npts=1024)
-    assert misfits(model, survey, (0.04, 0.2), (2, 4.0), Pulse()).max() < 0.03
+    assert misfits(model, survey, (0.04, 0.2), (2, 4.0)).max() < 0.02
 
 
 def test_a_backward_mode_carries_its_energy_outward():

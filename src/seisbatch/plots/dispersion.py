@@ -24,6 +24,10 @@ LABELS = {
 }
 COLOURS = ("black", "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00")
 
+_FUNCTION_COLOURS = {
+    **dict(zip(("vs", "vp", "density", "vsh", "vph", "vpf"), COLOURS, strict=True)),
+    **dict(zip(("UZ", "UR", "UT"), COLOURS, strict=False)),
+}
 _MARKERS = "os^Dv"
 _OVERTONE_COLOUR = "#999999"
 _WATER = {"color": "#0072b2", "alpha": 0.08, "lw": 0}
@@ -86,14 +90,14 @@ def curve_panels(
         panel.set_ylabel(LABELS[quantity])
         if quantity == "attenuation" and panel.dataLim.y0 > 0:
             panel.set_yscale("log")
-        elif quantity == "ellipticity":
+        elif quantity == "ellipticity" and abs(panel.dataLim.intervaly).max() > 5:
             panel.set_yscale("symlog", linthresh=1)
     spanned = [*periods_s, *(point.period_s for point in observed)]
     grid[0, 0].set_xlim(min(spanned) / 1.05, max(spanned) * 1.05)
     use_log_axis(grid[0, 0])
     shown = min(len(COLOURS), max(len(modes.phase_velocity) for modes in waves.values()))
     keys = [grid[0, 0].plot([], [], color=COLOURS[mode], label=f"mode {mode}")[0] for mode in range(shown)]
-    figure.legend(handles=keys, loc="outside lower center", ncols=len(COLOURS), frameon=False)
+    figure.legend(handles=keys, loc="outside lower center", ncols=3 * len(waves), frameon=False)
     figure.suptitle(title, parse_math=False)
     return figure
 
@@ -106,8 +110,8 @@ def depth_panels(
     for panel, (name, (depths, curves)) in zip(
         figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
     ):
-        for index, (key, values) in enumerate(curves.items()):
-            panel.plot(values, depths, color=COLOURS[index % len(COLOURS)], lw=1.2, label=key)
+        for key, values in curves.items():
+            panel.plot(values, depths, color=_FUNCTION_COLOURS[key], lw=1.2, label=key)
         size = abs(np.array(list(curves.values()))).max(axis=0)
         reach = depths[size >= 3e-3 * size.max()].max()
         panel.set(ylim=(min(reach + 0.1 * (reach - depths[0]), depths[-1]), depths[0]), xlabel=label)
@@ -144,7 +148,8 @@ def draw_pattern(panel: Any, pattern: Pattern) -> None:
 
 def pattern_panels(title: str, patterns: Sequence[Pattern], columns: int) -> Figure:
     rows = -(-len(patterns) // columns)
-    figure = Figure(figsize=(max(3.0 * columns, 6), 0.5 + 3.3 * rows), layout="constrained")
+    figure = Figure(figsize=(max(3.0 * columns, 6), 0.6 + 3.6 * rows))
+    figure.set_layout_engine("constrained", hspace=0.12)
     for place, pattern in enumerate(patterns, 1):
         draw_pattern(figure.add_subplot(rows, columns, place, projection="polar"), pattern)
     figure.suptitle(title, parse_math=False)

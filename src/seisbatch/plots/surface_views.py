@@ -123,10 +123,7 @@ def kernels(result: Dispersion, points: Sequence[Point]) -> Figure:
             for name, partial in mode.derivatives.items()
             if name != "thickness_km" and partial.any()
         }
-        panels[point.title] = (
-            faces.repeat(2)[1:-1],
-            {name: values.repeat(2) for name, values in kernel.items()},
-        )
+        panels[point.title] = 0.5 * (faces[1:] + faces[:-1]), kernel
     return depth_panels(model.name, model, "∂ln c / ∂ln m (per km)", panels)
 
 

@@ -55,14 +55,9 @@ def checked_waves(waves: object) -> tuple[Wave, ...]:
 
 def require_below_top(field: str, model: LayeredModel, depths_km: Floats) -> None:
     top = model.interfaces_km[0]
-    problem = (
-        f"the depth {{}} km is above the top of {_braced(model.name)}, at {top:g} km; depth is positive down"
-    )
-    require(field, depths_km, depths_km >= top - 1e-9 * abs(top), problem)
-
-
-def _braced(text: str) -> str:
-    return text.replace("{", "{{").replace("}", "}}")
+    if (highest := depths_km.min()) < top - 1e-9 * abs(top):
+        problem = f"the depth {highest:g} km is above the top of {model.name}, at {top:g} km"
+        raise FieldError(field, f"{problem}; depth is positive down")
 
 
 def why_no_love_waves(model: LayeredModel) -> str | None:

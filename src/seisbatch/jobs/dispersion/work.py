@@ -17,6 +17,7 @@ from seisbatch.surface.waves import named_arrays
 _SECONDS_A_MODEL = 1e-3
 _TASK_SECONDS, _TASK_BYTES, _PROGRAM_BYTES = 0.1, 32e6, 200e6
 _PROBED_PERIODS = 16
+_TASKS_WANTED, _LEAST_POINTS = 16, 8
 
 
 class DispersionWork:
@@ -30,31 +31,29 @@ class DispersionWork:
     ) -> None:
         self.models, self.listed, self.request = models, listed, request
         self.output, self.provenance = output, provenance
-        periods, self.layers = request.periods_s, max(map(len, models))
-        self.depths = (
-            self.layers * request.eigenfunctions if request.depths_km is None else len(request.depths_km)
-        )
-        bytes_a_mode = 8.0 * (10 + 4 * self.depths + 7 * self.layers * request.derivatives)
-
+        periods = request.periods_s
         probes = np.unique(np.geomspace(periods.min(), periods.max(), _PROBED_PERIODS))
         counts = np.array([self._count(model, 2 * np.pi / probes) for model in models])
         mean_counts = np.interp(-1 / periods, -1 / probes, counts.mean(axis=0))
-        seconds = SECONDS_A_MODE_AND_LAYER * (self.layers + self.depths) * (mean_counts + 1)
+
+        layers = max(map(len, models))
+        depths = layers * request.eigenfunctions if request.depths_km is None else len(request.depths_km)
+        seconds = SECONDS_A_MODE_AND_LAYER * (layers + depths) * (mean_counts + 1)
+        bytes_a_mode = 8.0 * (10 + 4 * depths + 7 * layers * request.derivatives)
         period_bytes = bytes_a_mode * max(int(counts.max()), 1)
+        self.steps = _steps(len(models), len(periods), seconds.max(), period_bytes)
 
-        # Periods are split only if one model is more than a task.
-        fit = min(_TASK_SECONDS / seconds.max(), _TASK_BYTES / period_bytes)
-        period_step = int(np.clip(fit, 1, len(periods)))
-        block_seconds = np.add.reduceat(seconds, np.arange(0, len(periods), period_step))
-        fit = min(fit / period_step, _TASK_SECONDS / _SECONDS_A_MODEL)
-        self.steps = int(np.clip(fit, 1, len(models))), period_step
-        shares = np.add.reduceat((counts.sum(axis=1) + 1), np.arange(0, len(models), self.steps[0]))
-        shares = shares / (counts.sum(axis=1) + 1).mean()
-        self.costs = (np.outer(shares, block_seconds) + _SECONDS_A_MODEL * self.steps[0]).ravel()
-
-        self.memory_bytes = _PROGRAM_BYTES + 4 * period_bytes * self.steps[0] * period_step
+        first_models, first_periods = (
+            np.arange(len(models))[:: self.steps[0]],
+            np.arange(len(periods))[:: self.steps[1]],
+        )
+        sizes = counts.sum(axis=1) + 1
+        shares = np.add.reduceat(sizes / sizes.mean(), first_models)
+        self.costs = np.outer(shares, np.add.reduceat(seconds, first_periods) + _SECONDS_A_MODEL).ravel()
+        self.memory_bytes = _PROGRAM_BYTES + 4 * period_bytes * self.steps[0] * self.steps[1]
         require_memory(self.memory_bytes, "one period of this job", "ask for fewer modes or depths")
-        self.result_bytes = bytes_a_mode * len(models) * float(mean_counts.sum())
+        rows = np.maximum.reduceat(mean_counts, first_periods).sum() * self.steps[1]
+        self.result_bytes = bytes_a_mode * len(models) * float(rows)
         self.disk_bytes = 3 * self.result_bytes
         self.fingerprint = fingerprint(models, listed, request, self.steps)
         what = f"{len(models):,} models" if listed else models[0].name
@@ -104,6 +103,14 @@ class DispersionWork:
                 )
             writer.finish()
             record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
+
+
+def _steps(models: int, periods: int, seconds_a_period: float, bytes_a_period: float) -> tuple[int, int]:
+    """The models and the periods in a task. Periods are split only if one model is more than a task."""
+    points = max(models * periods / _TASKS_WANTED, _LEAST_POINTS)
+    points = min(points, _TASK_SECONDS / seconds_a_period, _TASK_BYTES / bytes_a_period)
+    together = min(points / periods, _TASK_SECONDS / _SECONDS_A_MODEL)
+    return int(np.clip(together, 1, models)), int(np.clip(points, 1, periods))
 
 
 def _stacked(arrays: Sequence[Floats | None]) -> Floats:

@@ -54,7 +54,7 @@ def main(options: Options) -> None:
             Files.of(options, wave).roots(), Handover(model, frequencies, speeds, control.modes, *depths)
         )
         counts = np.isfinite(speeds).sum(axis=0)
-        print(f" {wave.title()}: {counts.sum()} roots in {len(speeds)} modes")
+        print(f" {wave.title()}: {counts.sum()} roots, at most {len(speeds)} at a frequency")
         if "-v" in options:
             print("\n".join(f"{f:16.8g} Hz{count:7d}" for f, count in zip(frequencies, counts, strict=True)))
 

@@ -52,9 +52,17 @@ def main(options: Options) -> None:
     functions = _functions(options, handovers, first)
     terms = {wave: _terms(options, wave, handover, functions) for wave, handover in handovers.items()}
     windows = {row.window: power_of_two(row.window[1]) for row in rows}
-    pulses = {window: choose_pulse(options, window[0], npts) for window, npts in windows.items()}
+    pulses = {window: _pulse(options, window[0], npts) for window, npts in windows.items()}
     for window, run in groupby(rows, lambda row: row.window):
         write_file96(sys.stdout.buffer, _gathers(options, first, terms, functions, list(run), pulses[window]))
+
+
+def _pulse(options: Options, dt_s: float, npts: int) -> PulseChoice:
+    """The shortest triangle has one sample. CPS shares its area with the next, and scripts' traces have that."""
+    pulse = choose_pulse(options, dt_s, npts)
+    if options.last("-t", "-p", "-o", "-i", "-F") == "-t" and options.get("-l", 1) == 1 and dt_s < 1:
+        return pulse._replace(rate=dt_s * pulse.rate + (1 - dt_s) * np.roll(pulse.rate, 1))
+    return pulse
 
 
 def _read(options: Options) -> dict[Wave, Handover]:
