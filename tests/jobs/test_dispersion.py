@@ -73,6 +73,18 @@ def test_models_of_all_sorts_share_a_result(two_models):
         )
 
 
+def test_a_half_space_has_no_love_modes_to_store_list_or_draw(tmp_path, caplog):
+    result = package.open(package.run(write_job(tmp_path, model='"half.txt"', derivatives="true")))
+    assert "Love waves do not exist in a half-space" in caplog.text
+    assert (result.love.phase_velocity.shape, result.rayleigh.phase_velocity.shape) == ((0, 3), (1, 3))
+    outputs.export(result, "txt", tmp_path / "out", overwrite=False)
+    assert [len(der_blocks(tmp_path / "out" / f"S{wave}DER.TXT")) for wave in "LR"] == [0, 3]
+    assert [panel.get_title() for panel in outputs.plot(result).axes[:2]] == [
+        "Love: 0 modes",
+        "Rayleigh: 1 mode",
+    ]
+
+
 def test_bits_do_not_depend_on_the_ranks(tmp_path):
     job = write_job(
         tmp_path, model='["two.mod", "ti.mod", "two.mod"]', periods_s="{start = 0.02, stop = 9, count = 700}"
@@ -91,7 +103,8 @@ def test_bits_do_not_depend_on_the_ranks(tmp_path):
 def test_exports_are_the_listings_of_the_legacy_programs(two_models, tmp_path, monkeypatch):
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, path, **options: path.touch())
     (tmp_path / "periods").write_text("10\n0.5\n2\n")
-    script = f"tprep96 -M {two_models.parent / 'ti.mod'} -PARR periods -R -NMOD 99\ntdisp96\ntregn96\ntregn96 -DER\n"
+    (tmp_path / "ti.mod").write_text(TI_TEXT)
+    script = "tprep96 -M ti.mod -PARR periods -R -NMOD 99\ntdisp96\ntregn96\ntregn96 -DER\n"
     run_script(tmp_path, script + "tdpsrf96 -R -ASC -TXT\ntdpegn96 -R -ASC -TXT -S\ntdpder96 -R -TXT")
     for name in ("asc", "txt"):
         outputs.export(package.open(two_models), name, tmp_path / "out", overwrite=False)

@@ -1,5 +1,7 @@
 """The modal programs' flags, files and refusals. These tests need no reference data."""
 
+import os
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -51,8 +53,8 @@ def test_a_shell_script_gives_the_listings_of_cps(tmp_path, legacy_path):
 
 
 def test_traces_in_water_are_those_of_cps(folder):
-    script = "sprep96 -M water.mod -d dfile -R -NMOD 1 -HS 5 -HR 1\nsdisp96\nsregn96\nspulse96 -d dfile -p -D > out"
-    run_script(folder, script)
+    script = "sprep96 -M water.mod -d dfile -R -NMOD 1 -HS 5 -HR 1\nsdisp96\nsregn96\n"
+    run_script(folder, script + "spulse96 -d dfile -p -D > out")
     (ours,), (theirs,) = read_blocks(folder / "out"), read_blocks(DATA / "water_modes.f96.gz")
     assert ours.trace_headers == theirs.trace_headers
     assert len(ours.traces) == 18
@@ -147,8 +149,9 @@ def test_observed_amplitudes_are_reduced_to_the_reference_distance(folder, pages
         np.loadtxt(folder / "far", skiprows=6),
         read_handover(folder / "sregn96.der", "").modes.attenuation,
     )
+    doubled = 2 * far[:, 1] * np.exp(-400 * gamma[0, 0])
     lines = [
-        f"MFT96 R U 0 {period} 3 0.1 400 {azimuth} {2 * far[int(azimuth), 1] * np.exp(-400 * gamma[0, 0])} COMMENT: S Z\n"
+        f"MFT96 R U 0 {period} 3 0.1 400 {azimuth} {doubled[azimuth]} COMMENT: S Z\n"
         for azimuth, period in ((10, 5), (100, 5), (250, 5), (40, 8))
     ]
     (folder / "seen").write_text("".join(lines))
@@ -202,6 +205,22 @@ def test_refusals(folder, script, message):
     with pytest.raises(InputError, match=message):
         run_script(folder, script)
     assert not [*folder.glob("*.ASC"), *folder.glob(".*draft")]
+
+
+def test_a_half_space_goes_through_with_a_warning_and_no_love_waves(folder, pages, caplog):
+    script = MODES.replace("two.mod", "half.mod") + "spulse96 -d dfile -p > out\nslegn96 -DER -V\n"
+    run_script(folder, script + "sdpsrf96 -L -ASC -XLOG\nsdpegn96 -L -S\nsdpder96 -L -TXT\nscomb96 -L")
+    assert "Love waves do not exist in a half-space" in caplog.text
+    traces = read_blocks(folder / "out")[0].traces
+    assert [name for name, trace in traces.items() if not trace.any()] == ["TDS", "TSS", "THF"]
+
+
+def test_files_left_by_an_earlier_run_are_pointed_out(folder, caplog):
+    run_script(folder, MODES)
+    assert not caplog.text
+    os.utime(folder / "sdisp96.ray", (0, 0))
+    run_script(folder, "sregn96")
+    assert "sdisp96.ray is older than sdisp96.dat" in caplog.text
 
 
 def test_a_failure_is_one_message_and_a_status(folder):

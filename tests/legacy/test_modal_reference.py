@@ -30,8 +30,8 @@ VERIFIED = [
 ]
 LISTED = ["manual_sample", "cus_q", "cus_kernels", "ak135_spherical", "soft_soil", "ti_layer"]
 
-# The Rayleigh roots of each case's seismograms that CPS drops or puts at the half-space's S speed, from a run of
-# its sdisp96 or tdisp96: the mode, and the place among the frequencies from 0.
+# The Rayleigh roots of each case's seismograms that CPS drops or puts at the half-space's S speed, from a
+# run of its sdisp96 or tdisp96: the mode, and the place among the frequencies from 0.
 MISPLACED = {
     "manual_sample": [
         (4, 120), (5, 118), (6, 116), (15, 97), (16, 95), (25, 76), (26, 74), (35, 55), (36, 53), (37, 51),
@@ -114,8 +114,8 @@ def test_velocities_amplitudes_and_attenuation(run, case):
         roots = asc_rows(pairs(folder, f"?DISP{path.name[1]}.ASC*")[0][1])
         kept = [key for key in theirs if roots[key][2] < trapped]
         mine, wanted = (np.array([rows[key] for key in kept]) for rows in (ours, theirs))
-        # Where UZ or UR nearly vanishes at the top, CPS's eigenfunctions magnify the 1e-7 by which its root is
-        # out. There, the judges are an independent integration and the slope of the roots.
+        # Where UZ or UR nearly vanishes at the top, CPS's eigenfunctions magnify the 1e-7 by which its root
+        # is out. There, the judges are an independent integration and the slope of the roots.
         disputed = (abs(mine[:, 6:] / wanted[:, 6:] - 1) > 4e-4).any(axis=1)
         assert disputed.mean() < 0.06
         np.testing.assert_allclose(mine[~disputed, :4], wanted[~disputed, :4], rtol=speeds)
@@ -131,8 +131,8 @@ def test_velocities_amplitudes_and_attenuation(run, case):
 
 
 def as_if_cut_at_the_source(model, ours, theirs):
-    """CPS cuts layer 2 at the source, and then unflattens the partials of each deeper layer with the factors of the
-    next, and the half-space's with 0. This does the same to ours, and leaves out what cannot be compared.
+    """CPS cuts layer 2 at the source, and then unflattens the partials of each deeper layer with the
+    next's factors, and the half-space's with 0. This does the same to ours, and drops the rest.
     """
     faces, love = model.interfaces_km, ours.shape[1] == 5
     radii = 6370 - 0.5 * (faces[:-1] + faces[1:])

@@ -1,7 +1,7 @@
 """Random stacks of layers, and a search for their modes that shares nothing with the product's.
 
-It shoots the motion up from the half-space in Taylor steps, and looks for changes of sign of the surface traction
-on a dense grid of phase velocities.
+It shoots the motion up from the half-space in Taylor steps, and looks for changes of sign of the surface
+traction on a dense grid of phase velocities.
 """
 
 from typing import NamedTuple

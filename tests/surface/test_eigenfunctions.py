@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
+from scipy.special import spherical_jn as j
 from support.layer_stacks import random_case, shoot
 from support.models import CRUST
 
@@ -146,9 +148,9 @@ def test_a_channel_wave_is_right_where_it_has_decayed_by_sixty_orders():
 @pytest.mark.parametrize("eta", [0, 0.4])
 def test_one_q_for_all_waves_is_the_q_of_every_mode(wave, eta):
     model = replace(CRUST, qp=150, qs=150, eta_p=eta, eta_s=eta, fref_p_hz=2, fref_s_hz=2)
-    periods = np.array([0.5, 7, 400])
+    periods = np.array([0.5, 7, 400, 5000])
     modes = surface_waves(model, periods).waves[wave]
-    q, c, u = 150 * (2 * periods) ** -eta, modes.elastic_velocity, modes.group_velocity
+    q, c, u = 150 * (2 * periods.clip(max=100)) ** -eta, modes.elastic_velocity, modes.group_velocity
     np.testing.assert_allclose(modes.attenuation, np.pi / (periods * q * u), rtol=1e-8)
     if not eta:
         np.testing.assert_allclose(
@@ -159,10 +161,8 @@ def test_one_q_for_all_waves_is_the_q_of_every_mode(wave, eta):
 
 
 @both_waves
-def test_a_sphere_has_the_speeds_of_its_normal_modes_love_exactly_and_rayleigh_nearly(wave):
-    """A uniform sphere's fundamental modes at l = 40, from their frequency equations."""
-    from scipy.optimize import brentq
-    from scipy.special import spherical_jn as j
+def test_a_uniform_sphere_has_the_speeds_of_its_normal_modes(wave):
+    """At l = 40, from the frequency equations. Flattening is exact for Love waves, and not Rayleigh."""
 
     def love(x):
         return 39 * j(40, x) - x * j(41, x)

@@ -73,8 +73,8 @@ def test_swapping_source_and_receiver_changes_no_force_response():
     survey = Survey(source_depths_km=[1, 9], receiver_depths_km=[1, 9], distances_km=300, dt_s=0.5, npts=64)
     library = modal_greens_functions(model, survey)
     there, back = (dict(zip(library.functions, library.spectra[s, 1 - s, 0], strict=True)) for s in (0, 1))
-    for one, other, sign in (("ZVF", "ZVF", 1), ("RHF", "RHF", 1), ("THF", "THF", 1), ("RVF", "ZHF", 1)):
-        assert relative_l2(there[one], sign * back[other]) < 1e-6
+    for one, other in (("ZVF", "ZVF"), ("RHF", "RHF"), ("THF", "THF"), ("RVF", "ZHF")):
+        assert relative_l2(there[one], back[other]) < 1e-6
 
 
 def test_tiles_cover_the_library_and_do_not_depend_on_their_neighbours():

@@ -9,6 +9,7 @@ from support.layer_stacks import judge, random_case
 from support.models import CRUST, UNIFORM
 
 from seisbatch import LayeredModel, dispersion_curves, surface_waves
+from seisbatch.surface import dispersion
 
 SOIL_ON_ROCK = LayeredModel([0.01, 0], [0.4, 5.0], [0.15, 2.8], [1.8, 2.6])
 
@@ -30,8 +31,6 @@ def test_random_models_against_a_dense_search(first):
 
 
 def test_the_dense_search_notices_a_lost_and_a_false_root(monkeypatch):
-    from seisbatch.surface import dispersion
-
     true = dispersion.elastic_speeds
     monkeypatch.setattr(dispersion, "elastic_speeds", lambda *given: true(*given)[1:])
     assert judge(CRUST, 1.0, "rayleigh")[1:3] == (1, 0)

@@ -64,9 +64,10 @@ def _mode_values(wave: Wave, modes: Modes) -> Floats:
 
 def modes_asc(wave: Wave, periods_s: Floats, modes: Modes, *, anisotropic: bool) -> str:
     letter, values = wave[0].upper(), _mode_values(wave, modes)
+    amplitude = "ENERGY" if anisotropic else f" A{letter}"
     lines = [
         f" {letter}MODE NFREQ    PERIOD(S) FREQUENCY(Hz)  C(KM/S)      U(KM/S)      "
-        f"{'ENERGY' if anisotropic else f' A{letter}':<13}GAMMA(1/KM)  {' ' if wave == 'love' else 'ELLIPTICITY'}"
+        f"{amplitude:<13}GAMMA(1/KM)  {' ' if wave == 'love' else 'ELLIPTICITY'}"
     ]
     starts = [f" {n:5d} {_fields((period, 1 / period), 13, 5)}" for n, period in enumerate(periods_s, 1)]
     for mode, places in _branches(modes.phase_velocity):
@@ -123,6 +124,7 @@ def layers_txt(
 ) -> str:
     """The flat model, then a block for each period and mode."""
     lines, love = _model_table(model, wave), wave == "love"
+    top = e_format(model.interfaces_km[0], 11, 4)
     title = f"{'LOVE':>23} WAVE        MODE #" if love else f"{'RAYLEIGH':>30} WAVE      MODE #"
     heading = "    M      " + "".join(
         name.ljust(11) if "/" in name else f" {name}".ljust(_NARROW_HEADINGS.get(name, 11))
@@ -136,7 +138,7 @@ def layers_txt(
         lines += [
             *("", "", f"{title}{mode:3d}"),
             f"        T ={e_format(periods_s[place], 11, 4)} C =   {c} U   ={u}",
-            f"        A{wave[0].upper()}={amplitude} GAMMA={gamma} ZREF={e_format(model.interfaces_km[0], 11, 4)}",
+            f"        A{wave[0].upper()}={amplitude} GAMMA={gamma} ZREF={top}",
             heading.rstrip(),
         ]
         rows = np.transpose([values[mode, place] for values in columns.values()])

@@ -35,7 +35,7 @@ def surf96_text(wave: Wave, periods_s: Floats, modes: Modes) -> str:
 
 
 def read_surf96(path: Path) -> list[Observation]:
-    """Lines of SURF96 WAVE TYPE FLAG MODE PERIOD VALUE ERROR. What follows, as CPS's tools add, is not read."""
+    """Lines of SURF96 WAVE TYPE FLAG MODE PERIOD VALUE ERROR. CPS's tools add more, which is not read."""
     found = []
     for line, words in _tagged(path, "SURF96", 3):
         wave, quantity = _choice(line, words[0], "wave", _WAVES), _choice(line, words[1], "type", QUANTITIES)

@@ -1,4 +1,4 @@
-"""The binary files that pass modes from one legacy program to the next. The names are CPS's, the contents ours."""
+"""The binary files between the modal programs. Their names are CPS's, and their contents ours."""
 
 import zipfile
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ class Handover(NamedTuple):
 
     Attributes:
         most_modes: NMOD.
-        modes: Once eigenfunctions are computed: at the sources and then the receivers, or at the layers' tops.
+        modes: Once computed; with eigenfunctions at the sources and then the receivers, or in every layer.
         columns: The starts of the headings that a listing by layers is to have.
     """
 

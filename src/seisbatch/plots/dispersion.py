@@ -28,9 +28,10 @@ _FUNCTION_COLOURS = {
     **dict(zip(("vs", "vp", "density", "vsh", "vph", "vpf"), COLOURS, strict=True)),
     **dict(zip(("UZ", "UR", "UT"), COLOURS, strict=False)),
 }
+_SYMBOLS: dict[str, Any] = {"ms": 4, "mec": "black", "mew": 0.5, "elinewidth": 0.8}
 _MARKERS = "os^Dv"
 _OVERTONE_COLOUR = "#999999"
-_WATER = {"color": "#0072b2", "alpha": 0.08, "lw": 0}
+_WATER: dict[str, Any] = {"color": "#0072b2", "alpha": 0.08, "lw": 0}
 
 
 def mode_colour(mode: int) -> str:
@@ -55,7 +56,7 @@ def draw_observations(
 ) -> None:
     for mode in sorted({point.mode for point in points}):
         period, value, error = np.transpose([point[3:] for point in points if point.mode == mode])
-        look = {"color": mode_colour(mode), "ms": 4, "mec": "black", "mew": 0.5, "elinewidth": 0.8} | style
+        look: dict[str, Any] = _SYMBOLS | {"color": mode_colour(mode)} | style
         x = period if by_period else 1 / period
         panel.errorbar(x, value, error if errors else None, fmt=_MARKERS[mode % len(_MARKERS)], **look)
 
@@ -105,7 +106,7 @@ def curve_panels(
 def depth_panels(
     title: str, model: LayeredModel, label: str, panels: Mapping[str, tuple[Floats, Mapping[str, Floats]]]
 ) -> Figure:
-    """Each panel has a title, depths in km, and named functions of them. It ends where they have died away."""
+    """Each panel has a title, depths in km, and named functions of them. It ends where they die away."""
     figure = Figure(figsize=(1.5 + 2.8 * len(panels), 6.5), layout="constrained")
     for panel, (name, (depths, curves)) in zip(
         figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True

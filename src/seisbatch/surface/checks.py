@@ -67,7 +67,7 @@ def why_no_love_waves(model: LayeredModel) -> str | None:
         return None if solid.any() else "Love waves do not exist in a fluid, and it has no solid layer"
     if (solid & (speeds[:-1] < speeds[-1])).any():
         return None
-    return "Love waves do not exist in a half-space: they need a solid layer slower than the last, and it has none"
+    return "Love waves do not exist in a half-space: they need a solid layer that is slower than the last"
 
 
 def require_some_waves(models: Sequence[LayeredModel], waves: Sequence[Wave], cure: str) -> None:

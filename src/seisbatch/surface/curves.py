@@ -38,8 +38,8 @@ def dispersion_curves(
     """Elastic dispersion curves of many models at once. A mode that does not exist at a period is NaN.
 
     Args:
-        thickness_km, vp, vs, density: [..., layer] in km, km/s and g/cm³, broadcast together. The last layer is
-            the half-space, and a fluid has vs = 0. Pad a model with fewer layers with ones of no thickness.
+        thickness_km, vp, vs, density: [..., layer] in km, km/s and g/cm³, broadcast together. The last is
+            the half-space, and a fluid has vs = 0. Pad a model that has fewer with layers of no thickness.
         periods_s: In any order. Each is solved on its own.
         wave: "rayleigh" or "love".
         mode: 0 for the slowest, or a list of such numbers.

@@ -154,7 +154,7 @@ def surface_waves(
         attenuation: "futterman", "kjartansson", "noncausal", or "none" to leave out the model's Q.
         eigenfunctions: Whether to keep them, at the top of each layer.
         depths_km: Keep them at these depths instead. One on an interface is in the layer below.
-        derivatives: Whether to keep those of the phase velocity by each layer's speeds, density and thickness.
+        derivatives: Whether to keep those of the phase velocity, by each column of the model.
     """
     request = Request.checked(
         [model], periods_s, waves, modes, attenuation, eigenfunctions, depths_km, derivatives

@@ -1,7 +1,7 @@
 """What each mode adds to the Green's functions, far from the source.
 
-A mode moves as (−i UR, UZ) or UT times exp(i(ωt − kr)). A source excites it by the conjugate of its displacement or
-strain there (Aki and Richards 2002, sections 7.4 and 7.5), and it spreads as exp(−iπ/4) / (2 c U I0 √(2πkr)).
+A mode moves as (−i UR, UZ) or UT times exp(i(ωt − kr)). A source excites it by the conjugate of its
+displacement or strain there (Aki and Richards 2002, chapter 7). It spreads as exp(−iπ/4)/(2 c U I0 √(2πkr)).
 """
 
 from collections.abc import Mapping
@@ -97,7 +97,7 @@ def excite(
     sources: int,
     functions: tuple[str, ...],
 ) -> Terms:
-    """`modes` has eigenfunctions at `depths_km`, of which the first are those of `sources`, and then receivers."""
+    """`modes` has eigenfunctions at `depths_km`, which are this many `sources` and then the receivers."""
     own, fields = tuple(name for name in functions if wave_of(name) == wave), modes.eigenfunctions
     slopes = depth_derivatives(model, wave, omega, modes.phase_velocity, depths_km, fields)
     k, integrals = omega / modes.phase_velocity, modes.energy_integrals

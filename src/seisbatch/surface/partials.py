@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisbatch.arrays import Floats
+from seisbatch.arrays import Array, Floats
 from seisbatch.surface.kernel.layout import DENSITY, THICKNESS, A, C, F, L
 from seisbatch.surface.shapes import find_shapes
 from seisbatch.surface.stack import RADIUS_KM, Sphere, Stack, pieces
@@ -13,7 +13,7 @@ Partials = dict[str, Floats]
 _FREQUENCY_STEP = 1e-6
 
 
-def _spread(column: Floats) -> Floats:
+def _spread(column: Array) -> Array:
     return column[:, None, None]
 
 

@@ -28,7 +28,7 @@ _count_roots = Kernel("seisbatch.surface.kernel.search", "count_roots")
 
 
 def count_modes(stack: Stack, omega: Floats) -> Integers:
-    """Forward less backward modes, [model, period], at the cost of one pass. There may be a few more roots."""
+    """Forward less backward modes, [model, period], for the cost of one pass. There may be more roots."""
     columns = pieces(stack).columns
     _, models, layers = columns.shape
     padded = np.pad(omega, (0, -len(omega) % LANES), "edge")

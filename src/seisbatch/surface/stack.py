@@ -38,7 +38,7 @@ class Layers(NamedTuple):
 
 
 class Sphere(NamedTuple):
-    """What flattening does to each layer, [model, layer]: the factors on speeds and density, and the depths."""
+    """What flattening does to each layer, [model, layer]: factors on speeds and density, and lengths."""
 
     speed_up: Floats
     lightening: Floats
@@ -67,7 +67,7 @@ class Stack:
 
 
 class Cut(NamedTuple):
-    """A stack's columns with interfaces added, the layer that each piece is of, and the piece at each depth."""
+    """A stack's columns with interfaces added, the layer of each piece, and the piece at each depth."""
 
     columns: Floats
     owners: Integers
@@ -101,7 +101,7 @@ def stack_of(model: LayeredModel, wave: Wave) -> Stack:
 
 
 def _fill_empty_layers(columns: Floats) -> None:
-    """A fluid of no thickness would let solids slide, and such a solid would flap. They become what is below."""
+    """A fluid of no thickness would let solids slide, and such a solid would flap. They become the next."""
     for layer in np.flatnonzero((columns[THICKNESS, :, :-1] == 0).any(axis=0))[::-1]:
         fluid = columns[L, :, layer : layer + 2] == 0
         changed = (columns[THICKNESS, :, layer] == 0) & (fluid[:, 0] != fluid[:, 1])
@@ -109,7 +109,7 @@ def _fill_empty_layers(columns: Floats) -> None:
 
 
 def _unit_shells(thickness_km: Floats, spherical: bool) -> FlatStack:
-    """Shells of unit speed and density, whose flat values are thus the factors, scaled to `flatten`'s sphere."""
+    """Shells of unit speed and density, whose flat values are the factors, scaled to `flatten`'s sphere."""
     scale = _TO_EARTH if spherical else 1.0
     return flatten(LayeredModel(scale * thickness_km, 1.0, 0.5, 1.0, spherical=spherical))
 
@@ -135,8 +135,8 @@ def flat_depths(model: LayeredModel, depths_km: Floats) -> tuple[Floats, Floats]
 def _plate_layers(stack: Stack) -> Array:
     """Which layers to cut for Love waves: those above a fluid.
 
-    A uniform plate has the same SH modes with its faces free as with them clamped, so the poles of its stiffness
-    would sit on the roots. Those of two pieces in the golden ratio do not.
+    A uniform plate has the same SH modes with its faces free as with them clamped, so the poles of its
+    stiffness would sit on the roots. Those of two pieces in the golden ratio do not.
     """
     fluid = stack.columns[L] == 0
     over_fluid = np.logical_or.accumulate(fluid[:, ::-1], axis=1)[:, ::-1]

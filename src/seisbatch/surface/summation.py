@@ -186,8 +186,8 @@ def modal_greens_functions(
 ) -> GreensLibrary:
     """Green's functions by summing surface-wave modes, in solid, fluid and transversely isotropic layers.
 
-    They hold some wavelengths from the source, and lack all that is faster than the half-space's S waves. Nothing
-    is damped, so the window must hold the slowest waves.
+    They hold some wavelengths from the source, and lack all that is faster than the half-space's S waves.
+    Nothing is damped, so the window must hold the slowest waves.
 
     Args:
         modes: How many of the slowest Love and Rayleigh modes to sum, if not all.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seisbatch.arrays import Floats
+from seisbatch.arrays import Complexes, Floats
 from seisbatch.earth.attenuation import AttenuationLaw, speed_factors
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import InputError
@@ -22,7 +22,7 @@ _INTEGRALS = {
     "love": {"I0": layout.I0, "I1": layout.I1, "I2": layout.I3},
     "rayleigh": {"I0": layout.I0, "I1": layout.I1, "I2": layout.I2, "I3": layout.I3},
 }
-_CLEAR_OF_THE_FLOOR = 2 * np.pi  # rad/s
+_NEAR_THE_FLOOR, _LIFT = 0.1, 2.0**24  # rad/s, and a factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Modes:
         elastic_velocity: The phase velocity without Q, and on a sphere that of the flattened model.
         energy_integrals: I0, I1, I2 and, for Rayleigh waves, I3.
         eigenfunctions: UT and TT, or UR, TR, UZ and TZ, each [mode, period, depth]; empty if not asked for.
-        derivatives: Of the elastic phase velocity by each column of the model, [mode, period, layer]; likewise.
+        derivatives: Of the elastic phase velocity by each column, [mode, period, layer]; likewise.
     """
 
     phase_velocity: Floats
@@ -57,7 +57,7 @@ class Modes:
 
 def named_arrays(modes: Modes) -> dict[str, Any]:
     """Every array by its path, such as `amplitude` or `eigenfunctions/UZ`."""
-    found = {}
+    found: dict[str, Any] = {}
     for name, value in vars(modes).items():
         found |= (
             {f"{name}/{key}": v for key, v in value.items()} if isinstance(value, Mapping) else {name: value}
@@ -85,22 +85,34 @@ def speed_changes(
 ) -> Floats | None:
     """[period, layer, 4]: the real and imaginary parts of δVp/Vp and δVs/Vs; or None without attenuation.
 
-    The laws stop dispersing below a `floor` of 0.01 Hz. Listings go on, as mantle waves do; since the laws depend
-    only on frequency over the reference, raising both lifts them clear of it.
+    The laws stop dispersing below a `floor` of 0.01 Hz. Without it, layers of constant Q go on, as mantle
+    waves need; one whose Q falls with frequency would soon have none.
     """
     if law is None or not (model.qp.any() or model.qs.any()):
         return None
-    lift = 1.0 if floor else max(_CLEAR_OF_THE_FLOOR / omega.min(), 1.0)
-    lift = 2.0 ** np.ceil(np.log2(lift))  # A power of two changes no bit, whatever the other periods are.
-    lifted = replace(model, fref_p_hz=lift * model.fref_p_hz, fref_s_hz=lift * model.fref_s_hz)
     try:
-        factors = speed_factors(lifted, lift * omega.astype(complex), law)
+        factors = np.stack(speed_factors(model, omega.astype(complex), law), axis=-1)
+        if not floor and (low := omega < _NEAR_THE_FLOOR).any():
+            constant = np.column_stack([model.eta_p, model.eta_s]) == 0
+            factors[low] = np.where(constant, _unfloored(model, omega[low], law), factors[low])
     except InputError:
         raise InputError(
             f"{model.name}: Q is too low for the {law} law between {omega.min() / (2 * np.pi):.3g} and "
             f"{omega.max() / (2 * np.pi):.3g} Hz, where no wave is left; raise Q, lower eta, or leave Q out"
         ) from None
-    return (np.stack(factors, axis=-1) - 1).view(np.float64)
+    return (factors - 1).view(np.float64)
+
+
+def _unfloored(model: LayeredModel, omega: Floats, law: AttenuationLaw) -> Complexes:
+    """A law depends on frequency over its reference, so raising both lifts it clear of its floor."""
+    lifted = replace(
+        model,
+        eta_p=0 * model.eta_p,
+        eta_s=0 * model.eta_s,
+        fref_p_hz=_LIFT * model.fref_p_hz,
+        fref_s_hz=_LIFT * model.fref_s_hz,
+    )
+    return np.stack(speed_factors(lifted, _LIFT * omega.astype(complex), law), axis=-1)
 
 
 def describe(
@@ -114,7 +126,7 @@ def describe(
     derivatives: bool = False,
     fixed_speed_up: bool = False,
 ) -> Modes:
-    """The modes with these elastic `speeds` [mode, period]. Q enters to first order, through `speed_changes`."""
+    """The modes with these elastic `speeds` [mode, period]. Q enters to first order, by `speed_changes`."""
     stack, speeds = stack_of(model, wave), np.ascontiguousarray(speeds)[None]
     cut = pieces(stack) if depths_km is None else cut_at(stack, *flat_depths(model, depths_km))
     shapes = find_shapes(cut, stack.love, omega, speeds, speed_changes=changes, partials=derivatives)

@@ -118,5 +118,5 @@ def _stacked(arrays: Sequence[Floats | None]) -> Floats:
     present = {place: array for place, array in enumerate(arrays) if array is not None}
     stacked = np.full((len(arrays), *np.max([array.shape for array in present.values()], axis=0)), np.nan)
     for place, array in present.items():
-        stacked[(place, *map(slice, array.shape))] = array
+        stacked[place][tuple(slice(length) for length in array.shape)] = array
     return stacked

@@ -1,4 +1,4 @@
-"""The modal-summation programs of CPS. Each TI program is its isotropic twin, with other names for its files."""
+"""The modal-summation programs of CPS. A TI program is its isotropic twin, with other file names."""
 
 _ISOTROPIC = {
     "sprep96": "write sdisp96.dat from a model and frequencies",

@@ -84,7 +84,7 @@ def _depths(options: Options, name: str, roots: Handover, earlier: Floats) -> Fl
 
 
 def _energy_lines(wave: Wave, roots: Handover, modes: Modes) -> Iterator[str]:
-    """L is the Lagrangian, which is zero for a true mode. S marks the first source, and R the first receiver."""
+    """L is the Lagrangian, zero for a true mode. S marks the first source, and R the first receiver."""
     omega, fields, integrals = roots.omega, modes.eigenfunctions, modes.energy_integrals
     slopes = depth_derivatives(roots.model, wave, omega, modes.phase_velocity, roots.depths_km, fields)
     bends = depth_derivatives(roots.model, wave, omega, modes.phase_velocity, roots.depths_km, slopes)

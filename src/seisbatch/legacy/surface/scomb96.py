@@ -1,4 +1,4 @@
-"""scomb96 and tcomb96: the roots in a window, found again. Only those that -cmin or -cmax left out are new."""
+"""scomb96 and tcomb96: the roots in a window, found again. Only what -cmin or -cmax left out is new."""
 
 import numpy as np
 

@@ -1,4 +1,6 @@
-"""sdpder96 and tdpder96: a picture and a listing of eigenfunctions and partial derivatives, layer by layer."""
+"""sdpder96 and tdpder96: a picture and a listing of eigenfunctions and partials, layer by layer."""
+
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +37,7 @@ def main(options: Options) -> None:
     for panel, (heading, values) in zip(panels, columns.items(), strict=True):
         for index, (mode, period) in enumerate(shown):
             pen = pages.pen(options) if "-K" in options else None
-            style = {
+            style: dict[str, Any] = {
                 "color": pen or COLOURS[index % len(COLOURS)],
                 "ls": "-" if index < len(COLOURS) else "--",
             }

@@ -1,5 +1,7 @@
 """sdpegn96 and tdpegn96: a picture and listings of velocities, attenuation and amplitudes."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from seisbatch.arrays import Floats
@@ -67,7 +69,7 @@ def main(options: Options) -> None:
         panel.set_ylabel("")
         panel.tick_params(labelleft=False)
 
-    writers = {
+    writers: dict[str, tuple[str, Callable[[], str]]] = {
         "-ASC": ("ASC", lambda: modes_asc(wave, periods, modes, anisotropic=files.letter == "t")),
         "-TXT": ("TXT", lambda: modes_txt(wave, periods, modes)),
         "-S": ("dsp", lambda: surf96_text(wave, periods, modes)),

@@ -18,7 +18,7 @@ from seisbatch.surface.stack import WAVES
 FLAGS = (
     Flag("-M", "the model96 file (required)", str),
     *WAVE_FLAGS,
-    Flag("-NMOD", "the most modes of each wave (default 1)", int),
+    Flag("-NMOD -NMODE -NMODES", "the most modes of each wave (default 1)", int),
     Flag("-HS", "source depth in km (default 0)", float),
     Flag("-HR", "receiver depth in km (default 0)", float),
     Flag("-d", "frequencies for seismograms: those of this file of DIST DT NPTS T0 VRED", str),

@@ -28,6 +28,7 @@ from seisbatch.waveforms.gather import Gather, Moment, Ray, oriented_trace
 FLAGS = (
     Flag("-d", "the distance file, with rows of DIST DT NPTS T0 VRED (required)", str),
     *PULSE_FLAGS,
+    Flag("-v", "say on standard error how many modes are summed"),
     Flag("-ALL", "all Green's functions (default)"),
     Flag("-EQEX -EQ", "those of earthquakes and explosions"),
     Flag("-EXF -EX", "those of explosions and forces"),
@@ -58,7 +59,7 @@ def main(options: Options) -> None:
 
 
 def _pulse(options: Options, dt_s: float, npts: int) -> PulseChoice:
-    """The shortest triangle has one sample. CPS shares its area with the next, and scripts' traces have that."""
+    """The shortest triangle has one sample. As in CPS, it shares its area with the next."""
     pulse = choose_pulse(options, dt_s, npts)
     if options.last("-t", "-p", "-o", "-i", "-F") == "-t" and options.get("-l", 1) == 1 and dt_s < 1:
         return pulse._replace(rate=dt_s * pulse.rate + (1 - dt_s) * np.roll(pulse.rate, 1))
@@ -111,12 +112,14 @@ def _terms(options: Options, wave: Wave, handover: Handover, functions: tuple[st
     modes = mapped(handover.described, lambda values: values[kept])
     if not len(modes.phase_velocity):
         log.warning("there is no such %s mode, so its traces are zero", wave.title())
+    if "-v" in options:
+        print(f" {wave.title()} modes: {len(modes.phase_velocity)}", file=sys.stderr)
     sources = len(handover.source_depths_km)
     return excite(handover.model, wave, handover.omega, modes, handover.depths_km, sources, functions)
 
 
 def _resampled(terms: Terms, known: Floats, wanted: Floats) -> Terms:
-    """At other periods, linearly as in CPS. A mode must exist on both sides, and none does beyond the ends."""
+    """At other periods, linearly as in CPS. A mode must exist on both sides, so none does past the ends."""
     place = np.interp(wanted, known, np.arange(len(known)))
     nearest = np.rint(place).astype(int)
     exact = np.isclose(known[nearest], wanted, rtol=1e-6, atol=0)
@@ -194,7 +197,7 @@ def _gather(
 
 
 def _differenced(samples: Floats, dt_s: float, order: int) -> Floats:
-    """By backward differences, or for −1 by a running sum. Each shifts a trace by half a sample, as in CPS."""
+    """By backward differences, or for −1 by a running sum. As in CPS, each shifts by half a sample."""
     for _ in range(order):
         samples = np.diff(samples, prepend=samples[0]) / dt_s
     return dt_s * np.cumsum(samples) if order < 0 else samples

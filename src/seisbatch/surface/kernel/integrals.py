@@ -1,7 +1,7 @@
 """Depth integrals of p pᵀ and q qᵀ over one layer, from the displacements of its faces.
 
-Doubling is run backward. What is passed down is the sum of u uᵀ over all slices, for the even and the odd part
-of the motion, so the cost grows as the logarithm of the thickness.
+Doubling is run backward. What is passed down is the sum of u uᵀ over all slices, for the even and the odd
+part of the motion, so the cost grows as the logarithm of the thickness.
 """
 
 import math

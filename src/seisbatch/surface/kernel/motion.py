@@ -1,8 +1,8 @@
 """A mode's displacement and traction at every interface.
 
-The stiffnesses of all above and all below an interface add to a singular matrix. Its null vector is taken where
-the mode is largest, and carried away from there, in the direction in which errors die. So a channel's wave is
-right even at a surface that it hardly reaches.
+The stiffnesses of all above and all below an interface add to a singular matrix. Its null vector is taken
+where the mode is largest, and carried away from there, in the direction in which errors die. So a channel's
+wave is right even at a surface that it hardly reaches.
 """
 
 from seisbatch.arrays import Floats

@@ -33,7 +33,7 @@ def polish(
     width, scale = newest - opposite, newest + 0.01
     top = larger(newest_size, opposite_size)
     here, there = fade(top - newest_size), fade(top - opposite_size)
-    # D is rarely straight over a whole bracket, so the first step goes only halfway from its middle to the secant's.
+    # D is rarely straight over a whole bracket, so the first point is between its middle and the secant's.
     trial, going = newest - width * (0.25 + 0.5 * here / (here + there)), broadcast(1.0)
     for _ in range(_MOST_STEPS):
         count, size = sweep(table, leaking, omega, trial)
@@ -64,7 +64,7 @@ def polish(
 
 @inlined
 def _interpolate(behind: Real, size: Real, opposite_size: Real, dropped_size: Real) -> tuple[Real, Real]:
-    """With the newest point at 0 and the opposite one at 1: the next, and 1 if it is more than a bisection."""
+    """With the newest point at 0 and the opposite one at 1: the next, and 0 if it is only a bisection."""
     top = larger(size, larger(opposite_size, dropped_size))
     here, there, dropped = fade(top - size), -fade(top - opposite_size), fade(top - dropped_size)
     place, rise = 1.0 / (1.0 - behind), (here - there) / (dropped - there)
