@@ -131,6 +131,16 @@ def test_ellipticity_is_right_even_where_the_vertical_motion_vanishes():
         np.testing.assert_allclose(ours[c > 0], shoot(soil, "rayleigh", period, c[c > 0])[1], rtol=1e-6)
 
 
+@both_waves
+def test_a_channel_between_far_stiffer_walls_is_all_but_clamped(wave):
+    model = LayeredModel([1, 2, 0], [9, 0.2, 9], [5, 0.04, 5], [3, 1.5, 3])
+    modes = surface_waves(model, [0.02, 0.2], modes=12, derivatives=True).waves[wave]
+    c = modes.phase_velocity
+    np.testing.assert_allclose(modes.group_velocity, 0.04**2 / c, rtol=1e-8 if wave == "love" else 1e-4)
+    scaling = (modes.derivatives["vs"] * model.vs + modes.derivatives["vp"] * model.vp).sum(axis=-1)
+    np.testing.assert_allclose(scaling, c**2 / modes.group_velocity, rtol=1e-9)
+
+
 def test_a_channel_wave_is_right_where_it_has_decayed_by_sixty_orders():
     model = LayeredModel([30, 2, 0], [7, 5, 7], [4, 3, 4], 3)
     love = surface_waves(model, 0.25, modes=1, depths_km=[0, 10, 30]).love

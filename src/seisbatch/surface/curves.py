@@ -13,7 +13,7 @@ from seisbatch.surface.kernel.layout import ELLIPTICITY, GROUP_VELOCITY
 from seisbatch.surface.partials import Partials, group_partials, phase_partials
 from seisbatch.surface.roots import MAX_MODES, find_speeds
 from seisbatch.surface.shapes import find_shapes
-from seisbatch.surface.stack import WAVES, Stack, Wave, build_stack, pieces
+from seisbatch.surface.stack import WAVES, Stack, Wave, build_stack, uncut
 
 Observable = Literal["phase", "group", "ellipticity"]
 _OBSERVABLES = get_args(Observable)
@@ -93,7 +93,7 @@ def _observe(
     curvature = stack.curvature(omega, speeds)
     if quantity == "phase" and not derivatives:
         return speeds / curvature, {}
-    shapes = find_shapes(pieces(stack), stack.love, omega, speeds, partials=quantity == "phase")
+    shapes = find_shapes(uncut(stack), stack.love, omega, speeds, partials=quantity == "phase")
     if quantity == "phase":
         return speeds / curvature, phase_partials(stack, shapes.partials, curvature)
     if quantity == "ellipticity":

@@ -5,7 +5,7 @@ import numpy as np
 from seisbatch.arrays import Array, Floats
 from seisbatch.surface.kernel.layout import DENSITY, THICKNESS, A, C, F, L
 from seisbatch.surface.shapes import find_shapes
-from seisbatch.surface.stack import RADIUS_KM, Sphere, Stack, pieces
+from seisbatch.surface.stack import RADIUS_KM, Sphere, Stack, uncut
 
 Partials = dict[str, Floats]
 """By the name of a column, [model, mode, period, layer]."""
@@ -74,7 +74,7 @@ def group_partials(stack: Stack, omega: Floats, speeds: Floats, flat_group: Floa
     sides = []
     for step in (_FREQUENCY_STEP, -_FREQUENCY_STEP):
         moved_omega, moved = omega * (1 + step), speeds * (1 + step) / (1 + step * speeds / flat_group)
-        shapes = find_shapes(pieces(stack), stack.love, moved_omega, moved, partials=True)
+        shapes = find_shapes(uncut(stack), stack.love, moved_omega, moved, partials=True)
         curvature = stack.curvature(moved_omega, moved)
         weight = (moved_omega * (curvature / moved) ** 2)[..., None]
         partials = phase_partials(stack, shapes.partials, curvature)

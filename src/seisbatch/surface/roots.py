@@ -10,8 +10,8 @@ from seisbatch.compiled import LANES
 from seisbatch.compiled.cache import Kernel, Packed, aligned_zeros
 from seisbatch.errors import InputError
 from seisbatch.machine import require_memory
-from seisbatch.surface.kernel.layout import PERIODS_AT_A_TIME, SAMPLE_FIELDS, TABLE_DOUBLES
-from seisbatch.surface.stack import Stack, pieces
+from seisbatch.surface.kernel.layout import PERIODS_AT_A_TIME, SAMPLE_FIELDS, TABLE_DOUBLES, L
+from seisbatch.surface.stack import Stack, detuned, uncut
 
 MAX_MODES = 100_000
 """At one frequency. More is taken for a mistake in units."""
@@ -21,15 +21,24 @@ SECONDS_A_MODE_AND_LAYER = 1.7e-7
 
 _SPARE_MODES = 4
 _KEPT_VALUES = 50_000
-_ROOMY_VALUES = 1_000_000  # Below this, asking how much memory there is costs more than the answer is worth.
+ROOMY_VALUES = 1_000_000  # Below this, asking how much memory there is costs more than the answer is worth.
 
 _find_roots = Kernel("seisbatch.surface.kernel.search", "find_roots")
 _count_roots = Kernel("seisbatch.surface.kernel.search", "count_roots")
 
 
+def _columns(stack: Stack) -> Floats:
+    """A uniform plate on a fluid has the same Love modes with its faces clamped as free, so it is detuned."""
+    if not stack.love or stack.columns[L].all():
+        return stack.columns
+    fluid = stack.columns[L] == 0
+    over_fluid = np.logical_or.accumulate(fluid[:, ::-1], axis=1)[:, ::-1]
+    return detuned(uncut(stack), (over_fluid & ~fluid).any(axis=0)).columns
+
+
 def count_modes(stack: Stack, omega: Floats) -> Integers:
     """Forward less backward modes, [model, period], for the cost of one pass. There may be more roots."""
-    columns = pieces(stack).columns
+    columns = _columns(stack)
     _, models, layers = columns.shape
     padded = np.pad(omega, (0, -len(omega) % LANES), "edge")
     counts = np.empty((models, len(padded)))
@@ -51,9 +60,9 @@ def most_modes(stack: Stack, omega: Floats, limit: int | None) -> Integers:
 
 def find_speeds(stack: Stack, omega: Floats, modes: int) -> Floats:
     """The slowest phase velocities in km/s, [model, mode, period]. One that does not exist is NaN."""
-    columns = pieces(stack).columns
+    columns = _columns(stack)
     _, models, layers = columns.shape
-    if models * modes * len(omega) > _ROOMY_VALUES:
+    if models * modes * len(omega) > ROOMY_VALUES:
         require_memory(8.0 * models * modes * len(omega), "this table of modes", "compute a part at a time")
     speeds = np.empty((models, modes, len(omega)))
     room = min(len(omega), PERIODS_AT_A_TIME) * (2 * modes + 40) // LANES * LANES + 16 * LANES

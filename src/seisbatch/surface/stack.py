@@ -132,33 +132,24 @@ def flat_depths(model: LayeredModel, depths_km: Floats) -> tuple[Floats, Floats]
     return flat.interfaces[:-1] / scale, depths / scale
 
 
-def _plate_layers(stack: Stack) -> Array:
-    """Which layers to cut for Love waves: those above a fluid.
+def uncut(stack: Stack) -> Cut:
+    return Cut(stack.columns, np.arange(stack.columns.shape[2]), np.empty(0, np.int64))
 
-    A uniform plate has the same SH modes with its faces free as with them clamped, so the poles of its
-    stiffness would sit on the roots. Those of two pieces in the golden ratio do not.
+
+def detuned(cut: Cut, chosen: Array) -> Cut:
+    """With the chosen layers cut in the golden ratio, and so with other modes when their faces are clamped.
+
+    A layer's stiffness has a pole at each such mode, and loses digits at a root that is close to one.
     """
-    fluid = stack.columns[L] == 0
-    over_fluid = np.logical_or.accumulate(fluid[:, ::-1], axis=1)[:, ::-1]
-    return (over_fluid & ~fluid).any(axis=0) & stack.love
-
-
-def pieces(stack: Stack) -> Cut:
-    """A stack with no depths of interest."""
-    owners, nodes = np.arange(stack.columns.shape[2]), np.empty(0, np.int64)
-    if not stack.love or stack.columns[L].all():
-        return Cut(stack.columns, owners, nodes)
-    plates = _plate_layers(stack)
-    owners = owners.repeat(1 + plates)
-    columns = np.ascontiguousarray(stack.columns[..., owners])
-    columns[THICKNESS][:, plates[owners]] *= np.tile([_GOLDEN, 1 - _GOLDEN], plates.sum())
-    return Cut(columns, owners, nodes)
+    copies = 1 + chosen
+    columns = cut.columns.repeat(copies, axis=2)
+    columns[THICKNESS][:, chosen.repeat(copies)] *= np.tile([_GOLDEN, 1 - _GOLDEN], chosen.sum())
+    return Cut(columns, cut.owners.repeat(copies), (np.cumsum(copies) - copies)[cut.nodes])
 
 
 def cut_at(stack: Stack, tops: Floats, depths: Floats) -> Cut:
     """A stack of one model, cut at some of its own depths. One on an interface is in the layer below."""
-    in_plates = (tops + _GOLDEN * stack.columns[THICKNESS, 0])[_plate_layers(stack)]
-    added = np.setdiff1d(np.append(depths, in_plates), tops)
+    added = np.setdiff1d(depths, tops)
     holders = layer_at(np.append(tops, np.inf), added)
     faces, owners = np.insert(tops, holders + 1, added), np.insert(np.arange(len(tops)), holders + 1, holders)
     columns = np.ascontiguousarray(stack.columns[..., owners])

@@ -14,7 +14,7 @@ from seisbatch.surface.kernel import layout
 from seisbatch.surface.partials import phase_partials
 from seisbatch.surface.roots import find_all_speeds
 from seisbatch.surface.shapes import find_shapes
-from seisbatch.surface.stack import Wave, cut_at, flat_depths, pieces, stack_of
+from seisbatch.surface.stack import Wave, cut_at, flat_depths, stack_of, uncut
 
 EIGENFUNCTIONS = {"love": ("UT", "TT"), "rayleigh": ("UR", "TR", "UZ", "TZ")}
 
@@ -128,7 +128,7 @@ def describe(
 ) -> Modes:
     """The modes with these elastic `speeds` [mode, period]. Q enters to first order, by `speed_changes`."""
     stack, speeds = stack_of(model, wave), np.ascontiguousarray(speeds)[None]
-    cut = pieces(stack) if depths_km is None else cut_at(stack, *flat_depths(model, depths_km))
+    cut = uncut(stack) if depths_km is None else cut_at(stack, *flat_depths(model, depths_km))
     shapes = find_shapes(cut, stack.love, omega, speeds, speed_changes=changes, partials=derivatives)
     curvature, summary, c = stack.curvature(omega, speeds), shapes.summary[:, 0], speeds[0]
     partials = (

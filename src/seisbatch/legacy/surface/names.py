@@ -68,8 +68,14 @@ def control_path(options: Options) -> Path:
 
 
 def model_listing(model: LayeredModel) -> str:
-    rows = zip(model.thickness_km, model.vp, model.vs, model.density, strict=True)
-    lines = [f" Model name: {model.name}", " LAYER             H      P-VEL     S-VEL   DENSITY  "]
+    heading, columns = "             H      P-VEL     S-VEL   DENSITY  ", ["vp", "vs"]
+    if not model.isotropic:
+        heading = "              H    PV-VEL    PH-VEL    PF-VEL    SV-VEL     SH-VEL   DENSITY  "
+        columns = ["vp", "vph", "vpf", "vs", "vsh"]
+    rows = zip(
+        abs(model.thickness_km), *(getattr(model, name) for name in columns), model.density, strict=True
+    )
+    lines = [f" Model name: {model.name}", f" LAYER{heading}"]
     lines += [
         f"{n:6d}     " + "".join(g_format(value, 11, 4) for value in row) for n, row in enumerate(rows, 1)
     ]

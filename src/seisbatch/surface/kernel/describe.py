@@ -174,6 +174,8 @@ def _write_energies(
     _summarise(layout.I1, square * i1 / k, spare, shapes, model, slots, filled)
     _summarise(layout.I2, square * i2, spare, shapes, model, slots, filled)
     _summarise(layout.I3, square * i3 * k, spare, shapes, model, slots, filled)
+    imbalance = absolute(i1 + 2.0 * i2 + i3 - c_squared * i0) / (i1 + i3)
+    _summarise(layout.IMBALANCE, imbalance, spare, shapes, model, slots, filled)
     return i1 + i2
 
 

@@ -18,9 +18,9 @@ MOST_DOUBLINGS = 64
 NODE_DOUBLES = 20 * LANES
 SPARE_DOUBLES = (4 * MOST_DOUBLINGS + 16) * LANES
 
-GROUP_VELOCITY, I0, I1, I2, I3, SPEED_CHANGE, SPEED_LOSS, ELLIPTICITY, TOP_MOTION = range(9)
-"""The first axis of `Shapes.summary`."""
-SUMMARY_FIELDS = 9
+GROUP_VELOCITY, I0, I1, I2, I3, SPEED_CHANGE, SPEED_LOSS, ELLIPTICITY, TOP_MOTION, IMBALANCE = range(10)
+"""The first axis of `Shapes.summary`. IMBALANCE is between kinetic and strain energy, and relative."""
+SUMMARY_FIELDS = 10
 
 
 class Shapes(NamedTuple):
