@@ -4,6 +4,8 @@ By Rayleigh's principle, δc = c δQ / (2 (I1 + I2)) in scaled units, where Q is
 A UR² − 2F UR UZ′ + C UZ′² + L (UR′ + UZ)² − ρc² (UR² + UZ²), and the mode's shape is held fixed.
 """
 
+from typing import NamedTuple
+
 from seisbatch.arrays import Floats, Integers
 from seisbatch.compiled import LANES
 from seisbatch.compiled.lanes import (
@@ -26,6 +28,16 @@ from seisbatch.surface.kernel.motion import DISPLACEMENT, TRACTION, solve_motion
 
 _FAINTEST_TOP = 1e-100
 _MODE, _PERIOD = range(2)
+
+
+class Batch(NamedTuple):
+    """Where the lanes' results go: the first `filled` have a mode and a period in `slots`."""
+
+    shapes: Shapes
+    model: int
+    slots: Integers
+    filled: int
+    spare: Floats
 
 
 @inlined
@@ -58,12 +70,10 @@ def describe_modes(
                     spare[LANES + lane] = omega[slots[_PERIOD, slot]]
                 c = load_real(spare, 0)
                 k = load_real(spare, LANES) / c
-                peak = solve_motion(table, k, c * c, nodes)
-                scale = _write_fields(table, love, k, c, peak, nodes, spare, shapes, model, slots, filled)
-                flux = _write_energies(
-                    columns, table, k, c, scale, nodes, spare, shapes, model, slots, filled
-                )
-                _write_partials(columns, love, 0.5 * c / flux, nodes, spare, shapes, model, slots, filled)
+                peak, batch = solve_motion(table, k, c * c, nodes), Batch(shapes, model, slots, filled, spare)
+                scale = _write_fields(table, love, k, c, peak, nodes, batch)
+                flux = _write_energies(columns, table, k, c, scale, nodes, batch)
+                _write_partials(columns, love, 0.5 * c / flux, nodes, batch)
 
 
 @inlined
@@ -75,9 +85,8 @@ def _state(row: Floats, node: Floats) -> tuple[Pair, Pair]:
 
 
 @inlined
-def _summarise(
-    field: int, value: Real, spare: Floats, shapes: Shapes, model: int, slots: Integers, filled: int
-) -> None:
+def _summarise(field: int, value: Real, batch: Batch) -> None:
+    shapes, model, slots, filled, spare = batch
     store(spare, 0, value)
     for lane in range(filled):
         shapes.summary[field, model, slots[_MODE, lane], slots[_PERIOD, lane]] = spare[lane]
@@ -85,27 +94,18 @@ def _summarise(
 
 @inlined
 def _write_fields(
-    table: Floats,
-    love: int,
-    k: Real,
-    c: Real,
-    peak: Real,
-    nodes: Floats,
-    spare: Floats,
-    shapes: Shapes,
-    model: int,
-    slots: Integers,
-    filled: int,
+    table: Floats, love: int, k: Real, c: Real, peak: Real, nodes: Floats, batch: Batch
 ) -> Real:
     """Returns the factor that makes UZ 1 at the top, or UT 1 at the top of the solid that the mode is in."""
+    shapes, model, slots, filled, spare = batch
     p, q = _state(table[0], nodes[0])
     top = p.x if love else -q.z
     for index in range(1, table.shape[0] if love else 0):
         if table[index, MOVES_X] > table[index - 1, MOVES_X]:
             top = if_below(peak, index, top, load_real(nodes[index], DISPLACEMENT))
     scale = copysign(1.0 / larger(absolute(top), _FAINTEST_TOP), top)
-    _summarise(layout.ELLIPTICITY, p.x / top, spare, shapes, model, slots, filled)
-    _summarise(layout.TOP_MOTION, scale * top, spare, shapes, model, slots, filled)
+    _summarise(layout.ELLIPTICITY, p.x / top, batch)
+    _summarise(layout.TOP_MOTION, scale * top, batch)
     for place in range(shapes.nodes.shape[0]):
         row = table[shapes.nodes[place]]
         p, q = _state(row, nodes[shapes.nodes[place]])
@@ -120,21 +120,12 @@ def _write_fields(
 
 @inlined
 def _write_energies(
-    columns: Floats,
-    table: Floats,
-    k: Real,
-    c: Real,
-    scale: Real,
-    nodes: Floats,
-    spare: Floats,
-    shapes: Shapes,
-    model: int,
-    slots: Integers,
-    filled: int,
+    columns: Floats, table: Floats, k: Real, c: Real, scale: Real, nodes: Floats, batch: Batch
 ) -> Real:
     """Returns the scaled I1 + I2. Leaves each layer's derivatives of Q at the start of its row of `nodes`."""
     last, c_squared, slowness_squared = table.shape[0] - 1, c * c, 1.0 / (c * c)
     i0 = i1 = i2 = i3 = broadcast(0.0)
+    model, spare = batch.model, batch.spare
     for index in range(last + 1):
         row, node = table[index], nodes[index]
         b, g = system(row, c_squared, slowness_squared)
@@ -169,29 +160,20 @@ def _write_energies(
         store(node, F * LANES, -2.0 * crossed)
         store(node, L * LANES, shear)
     square = scale * scale
-    _summarise(layout.GROUP_VELOCITY, (i1 + i2) / (c * i0), spare, shapes, model, slots, filled)
-    _summarise(layout.I0, square * i0 / k, spare, shapes, model, slots, filled)
-    _summarise(layout.I1, square * i1 / k, spare, shapes, model, slots, filled)
-    _summarise(layout.I2, square * i2, spare, shapes, model, slots, filled)
-    _summarise(layout.I3, square * i3 * k, spare, shapes, model, slots, filled)
+    _summarise(layout.GROUP_VELOCITY, (i1 + i2) / (c * i0), batch)
+    _summarise(layout.I0, square * i0 / k, batch)
+    _summarise(layout.I1, square * i1 / k, batch)
+    _summarise(layout.I2, square * i2, batch)
+    _summarise(layout.I3, square * i3 * k, batch)
     imbalance = absolute(i1 + 2.0 * i2 + i3 - c_squared * i0) / (i1 + i3)
-    _summarise(layout.IMBALANCE, imbalance, spare, shapes, model, slots, filled)
+    _summarise(layout.IMBALANCE, imbalance, batch)
     return i1 + i2
 
 
 @inlined
-def _write_partials(
-    columns: Floats,
-    love: int,
-    factor: Real,
-    nodes: Floats,
-    spare: Floats,
-    shapes: Shapes,
-    model: int,
-    slots: Integers,
-    filled: int,
-) -> None:
+def _write_partials(columns: Floats, love: int, factor: Real, nodes: Floats, batch: Batch) -> None:
     """The partials by each column, and the complex change of c that the changes of speed make."""
+    shapes, model, slots, filled, spare = batch
     partials, changes, last = shapes.partials, shapes.speed_changes, nodes.shape[0] - 1
     for place in range(2 * LANES):
         spare[2 * LANES + place] = 0
@@ -215,8 +197,8 @@ def _write_partials(
                 change, by_p, by_s = changes[slots[_PERIOD, lane], owner], spare[lane], spare[LANES + lane]
                 spare[2 * LANES + lane] += by_p * change[0] + by_s * change[2]
                 spare[3 * LANES + lane] += by_p * change[1] + by_s * change[3]
-    _summarise(layout.SPEED_CHANGE, load_real(spare, 2 * LANES), spare, shapes, model, slots, filled)
-    _summarise(layout.SPEED_LOSS, load_real(spare, 3 * LANES), spare, shapes, model, slots, filled)
+    _summarise(layout.SPEED_CHANGE, load_real(spare, 2 * LANES), batch)
+    _summarise(layout.SPEED_LOSS, load_real(spare, 3 * LANES), batch)
 
 
 @inlined
