@@ -43,10 +43,8 @@ class DispersionWork:
         period_bytes = bytes_a_mode * max(int(counts.max()), 1)
         self.steps = _steps(len(models), len(periods), seconds.max(), period_bytes)
 
-        first_models, first_periods = (
-            np.arange(len(models))[:: self.steps[0]],
-            np.arange(len(periods))[:: self.steps[1]],
-        )
+        first_models = np.arange(0, len(models), self.steps[0])
+        first_periods = np.arange(0, len(periods), self.steps[1])
         sizes = counts.sum(axis=1) + 1
         shares = np.add.reduceat(sizes / sizes.mean(), first_models)
         self.costs = np.outer(shares, np.add.reduceat(seconds, first_periods) + _SECONDS_A_MODEL).ravel()
