@@ -7,7 +7,7 @@ import numpy as np
 
 from seisbatch.arrays import Array, Floats, Integers
 from seisbatch.earth.flattening import EARTH_RADIUS_KM, FlatStack, flatten
-from seisbatch.earth.layered import LayeredModel, layer_at
+from seisbatch.earth.layered import LayeredModel, layer_at, snap_to_interfaces
 from seisbatch.surface.kernel.layout import DENSITY, THICKNESS, A, C, F, L
 
 Wave = Literal["love", "rayleigh"]
@@ -108,17 +108,16 @@ def _fill_empty_layers(columns: Floats) -> None:
         columns[DENSITY:, changed, layer] = columns[DENSITY:, changed, layer + 1]
 
 
-def _unit_shells(thickness_km: Floats, spherical: bool) -> FlatStack:
+def _unit_shells(thickness_km: Floats) -> FlatStack:
     """Shells of unit speed and density, whose flat values are the factors, scaled to `flatten`'s sphere."""
-    scale = _TO_EARTH if spherical else 1.0
-    return flatten(LayeredModel(scale * thickness_km, 1.0, 0.5, 1.0, spherical=spherical))
+    return flatten(LayeredModel(_TO_EARTH * thickness_km, 1.0, 0.5, 1.0, spherical=True))
 
 
 def _flattening(thickness_km: Floats, wave: Wave) -> Sphere:
     distinct, which = np.unique(thickness_km, axis=0, return_inverse=True)
     rows = []
     for thickness in distinct:
-        flat = _unit_shells(thickness, True)
+        flat = _unit_shells(thickness)
         density = flat.sh_density if wave == "love" else flat.psv_density
         radii = RADIUS_KM - flat.model.interfaces_km[:-1] / _TO_EARTH
         rows.append((flat.vp, density, np.diff(flat.interfaces) / _TO_EARTH, radii))
@@ -127,9 +126,10 @@ def _flattening(thickness_km: Floats, wave: Wave) -> Sphere:
 
 def flat_depths(model: LayeredModel, depths_km: Floats) -> tuple[Floats, Floats]:
     """The tops of the layers, and these depths, in the model's stack."""
-    flat, scale = _unit_shells(model.thickness_km, model.spherical), _TO_EARTH if model.spherical else 1.0
-    depths = flat.depths(scale * depths_km) if depths_km.size else depths_km
-    return flat.interfaces[:-1] / scale, depths / scale
+    if not model.spherical:
+        return model.interfaces_km[:-1], snap_to_interfaces(model.interfaces_km, depths_km)
+    flat = _unit_shells(model.thickness_km)
+    return flat.interfaces[:-1] / _TO_EARTH, flat.depths(_TO_EARTH * depths_km) / _TO_EARTH
 
 
 def uncut(stack: Stack) -> Cut:
