@@ -15,6 +15,7 @@ from seisbatch.surface.stack import WAVES, Layers, Wave
 
 SHORTEST_PERIOD_S, LONGEST_PERIOD_S = 1e-9, 1e9
 _STABLE_RATIO = 0.75**0.5  # of Vs to Vp, at which the bulk modulus is 0
+_LARGEST_BITS = np.float64(LARGEST).view(np.uint64)
 
 log = logging.getLogger(__name__)
 
@@ -123,9 +124,10 @@ def _plainly_sound(table: Floats, layers: Layers) -> bool:
     """A quick look that spares the usual model the search for a fault."""
     if layers.vph is not None or not table.size:
         return False
-    margin = (layers.vp * _STABLE_RATIO - layers.vs) * layers.density
-    sane = (table >= 0) & (table <= LARGEST)
-    return np.count_nonzero(sane) + np.count_nonzero(margin > 0) == sane.size + margin.size
+    # As unsigned integers, doubles keep their order, and negative ones and NaN come last.
+    sane = np.count_nonzero(table.view(np.uint64) <= _LARGEST_BITS) == table.size
+    stable = np.count_nonzero(layers.vs < _STABLE_RATIO * layers.vp) + np.count_nonzero(layers.density)
+    return bool(sane and stable == 2 * layers.vs.size)
 
 
 def _fault(layers: Layers, signed_thickness: bool = False) -> tuple[str, tuple[int, ...], str] | None:

@@ -90,9 +90,9 @@ def _checked_modes(mode: int | Sequence[int]) -> list[int]:
 def _observe(
     stack: Stack, omega: Floats, speeds: Floats, quantity: Observable, derivatives: bool
 ) -> tuple[Floats, Partials]:
-    curvature = stack.curvature(omega, speeds)
     if quantity == "phase" and not derivatives:
-        return speeds / curvature, {}
+        return speeds if stack.sphere is None else speeds / stack.curvature(omega, speeds), {}
+    curvature = stack.curvature(omega, speeds)
     shapes = find_shapes(uncut(stack), stack.love, omega, speeds, partials=quantity == "phase")
     if quantity == "phase":
         return speeds / curvature, phase_partials(stack, shapes.partials, curvature)

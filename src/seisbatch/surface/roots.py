@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from threading import get_ident
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ SECONDS_A_MODE_AND_LAYER = 1.7e-7
 """To find a root and describe it, on one core of today. It orders tasks and gives a rough cost."""
 
 _SPARE_MODES = 4
-_KEPT_VALUES = 50_000
+_KEPT_VALUES = 10_000
 ROOMY_VALUES = 1_000_000  # Below this, asking how much memory there is costs more than the answer is worth.
 
 _find_roots = Kernel("seisbatch.surface.kernel.search", "find_roots")
@@ -60,31 +61,47 @@ def most_modes(stack: Stack, omega: Floats, limit: int | None) -> Integers:
 
 def find_speeds(stack: Stack, omega: Floats, modes: int) -> Floats:
     """The slowest phase velocities in km/s, [model, mode, period]. One that does not exist is NaN."""
-    columns = _columns(stack)
-    _, models, layers = columns.shape
-    if models * modes * len(omega) > ROOMY_VALUES:
-        require_memory(8.0 * models * modes * len(omega), "this table of modes", "compute a part at a time")
-    speeds = np.empty((models, modes, len(omega)))
-    room = min(len(omega), PERIODS_AT_A_TIME) * (2 * modes + 40) // LANES * LANES + 16 * LANES
+    columns, samples_a_mode = _columns(stack), 2
     while True:
-        small = room + TABLE_DOUBLES * layers < _KEPT_VALUES
-        scratch, links = _kept_scratch(layers, room, get_ident()) if small else _scratch(layers, room)
-        links[0, 0] = 0
-        _find_roots(columns, stack.love, omega, scratch, speeds)
-        if links[0, 0] >= -1:
-            return speeds
-        room *= 4
+        sizes = columns.shape, stack.love, len(omega), modes, samples_a_mode
+        small = (columns.size + columns.shape[1] * len(omega)) * modes * samples_a_mode < _KEPT_VALUES
+        search = _kept_search(sizes, get_ident()) if small else _Search(*sizes)
+        if search.run(columns, omega):
+            return search.speeds.copy() if small else search.speeds
+        samples_a_mode *= 4
 
 
-def _scratch(layers: int, room: int) -> tuple[Packed, Integers]:
-    links = np.empty((3, room), np.int64)
-    return Packed(aligned_zeros((layers, TABLE_DOUBLES)), aligned_zeros((SAMPLE_FIELDS, room)), links), links
+class _Search:
+    """The kernel's arrays, packed once."""
+
+    def __init__(
+        self, shape: tuple[int, ...], love: bool, periods: int, modes: int, samples_a_mode: int
+    ) -> None:
+        _, models, layers = shape
+        if (values := models * modes * periods) > ROOMY_VALUES:
+            require_memory(8.0 * values, "this table of modes", "compute a part at a time")
+        samples = min(periods, PERIODS_AT_A_TIME) * samples_a_mode * (modes + 20)
+        room = (samples // LANES + 16) * LANES
+        self._columns, self._omega, self._links = (
+            np.empty(shape),
+            np.empty(periods),
+            np.empty((3, room), np.int64),
+        )
+        self.speeds = np.empty((models, modes, periods))
+        scratch = aligned_zeros((layers, TABLE_DOUBLES)), aligned_zeros((SAMPLE_FIELDS, room)), self._links
+        self._arguments = Packed(self._columns, love, self._omega, *scratch, self.speeds)
+
+    def run(self, columns: Floats, omega: Floats) -> bool:
+        """Fill `speeds`, and say whether there was room for all the samples."""
+        self._columns[...], self._omega[...], self._links[0, 0] = columns, omega, 0
+        _find_roots(self._arguments)
+        return self._links.item(0) >= -1
 
 
 @lru_cache(32)
-def _kept_scratch(layers: int, room: int, thread: int) -> tuple[Packed, Integers]:
-    """An inversion makes the same small call a million times. Each thread has scratch of its own."""
-    return _scratch(layers, room)
+def _kept_search(sizes: tuple[Any, ...], thread: int) -> _Search:
+    """An inversion makes the same small call a million times. Each thread has arrays of its own."""
+    return _Search(*sizes)
 
 
 def find_all_speeds(stack: Stack, omega: Floats, limit: int | None = None) -> Floats:
