@@ -1,10 +1,11 @@
 """The flat stack that stands for a model: itself, or a sphere's after earth flattening."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from seisbatch.arrays import Floats
+from seisbatch.arrays import Array, Floats
 from seisbatch.earth.layered import LayeredModel, snap_to_interfaces
 from seisbatch.errors import InputError
 
@@ -31,6 +32,15 @@ class FlatStack:
         """Where sources or receivers lie in this stack."""
         snapped = snap_to_interfaces(self.model.interfaces_km, true_depths_km)
         return _flat_depth(self.model, snapped)
+
+    def love_constants(self, p_factor: Any = 1.0, s_factor: Any = 1.0) -> Array:
+        """Those of the model, flattened for P-SV. For SH, multiply by `sh_density / psv_density`."""
+        scale = self.psv_density / self.model.density * (self.vp / self.model.vp) ** 2
+        return scale * self.model.love_constants(p_factor, s_factor)
+
+    def magnification(self, depths: Floats) -> Floats:
+        """Lengths in this stack over true ones, at these of its depths."""
+        return np.exp(depths / EARTH_RADIUS_KM) if self.model.spherical else np.ones_like(depths)
 
     def spreading(self, distances_km: Floats) -> Floats:
         """What turns cylindrical spreading into that on the sphere: √(Δ / sin Δ), or 1."""

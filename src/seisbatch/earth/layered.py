@@ -1,11 +1,12 @@
 """A stack of uniform layers."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from seisbatch.arrays import Floats, Integers, finite_vector, physical_vector, require
+from seisbatch.arrays import Array, Floats, Integers, finite_vector, physical_vector, require
 from seisbatch.errors import FieldError
 
 COLUMNS = ("thickness_km", "vp", "vs", "density", "qp", "qs", "eta_p", "eta_s", "fref_p_hz", "fref_s_hz")
@@ -13,6 +14,7 @@ TI_COLUMNS = ("vph", "vsh", "vpf")
 
 # Depths that differ by less than this part of their size are one depth: 0.1 + 0.2 is on an interface at 0.3.
 _DEPTH_ROUNDING = 1e-9
+_LARGEST_ETA = 4.0
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -104,6 +106,8 @@ class LayeredModel:
         for field in ("fref_p_hz", "fref_s_hz"):
             fref = getattr(self, field)
             require(field, fref, fref > 0, "the reference frequency is {} Hz; it must be above 0")
+        if self.vph is not None and self.vsh is not None and self.vpf is not None:
+            _check_anisotropy(self.vp, self.vs, self.vph, self.vsh, self.vpf)
 
     def __len__(self) -> int:
         return len(self.thickness_km)
@@ -111,6 +115,35 @@ class LayeredModel:
     @property
     def isotropic(self) -> bool:
         return self.vph is None
+
+    @property
+    def fluid(self) -> NDArray[np.bool_]:
+        return self.vs == 0
+
+    def love_constants(self, p_factor: Any = 1.0, s_factor: Any = 1.0) -> Array:
+        """A, C, F, L and N in GPa, as [5, ..., layer], with P and S speeds times these complex factors.
+
+        As in CPS, A and C follow P, L and N follow S, and η = F/(A − 2L) does not change. Where A − 2L
+        all but vanishes, F changes as it would for η = 1.
+        """
+        c, rigidity = self.density * self.vp**2, self.density * self.vs**2
+        a, f, n = c, c - 2 * rigidity, rigidity
+        if self.vph is not None and self.vsh is not None and self.vpf is not None:
+            a, f = (np.where(self.fluid, c, self.density * speed**2) for speed in (self.vph, self.vpf))
+            n = self.density * self.vsh**2
+        p, s = p_factor**2, s_factor**2
+        lame = a - 2 * rigidity
+        eta = np.divide(f, lame, out=np.ones_like(f), where=abs(f) < _LARGEST_ETA * abs(lame))
+        return np.array([a * p, c * p, f * s + eta * a * (p - s), rigidity * s, n * s])
+
+    def layers_at(self, depths_km: Floats) -> Integers:
+        """The layer of each depth. On an interface it is the one below."""
+        interfaces = self.interfaces_km
+        return layer_at(interfaces, snap_to_interfaces(interfaces, depths_km))
+
+    def media_at(self, depths_km: Floats) -> Floats:
+        """[depth, 6]: A, C, F, L, N in GPa, and the density."""
+        return np.vstack([self.love_constants(), self.density]).T[self.layers_at(depths_km)]
 
     def renamed(self, name: str) -> "LayeredModel":
         return replace(self, name=name)
@@ -126,6 +159,24 @@ class LayeredModel:
         h = self.thickness_km
         above, below = -np.minimum(h, 0), np.maximum(h, 0)
         return np.append(0, np.cumsum(below)) - np.append(np.cumsum(above[::-1])[::-1], 0)
+
+
+def _check_anisotropy(vpv: Floats, vsv: Floats, vph: Floats, vsh: Floats, vpf: Floats) -> None:
+    """Strain energy is positive if L, N, C and A − N are, and F² < (A − N) C. A fluid is isotropic."""
+    fluid = vsv == 0
+    require("vsh", vsh, ~fluid | (vsh == 0), "VSH is {} km/s where VSV is 0; a fluid needs both to be 0")
+    for field, speed in (("vph", vph), ("vpf", vpf)):
+        problem = f"{field.upper()} is {{}} km/s in a fluid, which is isotropic; make it equal to VPV"
+        require(field, speed, ~fluid | np.isclose(speed, vpv, rtol=1e-3), problem)
+    unstable = "the elastic constants are not positive definite: "
+    require("vsh", vsh, fluid | (vsh > 0), unstable + "VSH is {} km/s; in a solid it must be above 0")
+    require("vph", vph, vph > vsh, unstable + "VPH is {} km/s; it must be above VSH")
+    require("vpf", vpf, vpf >= 0, "VPF is {} km/s; it is √(F/ρ), and must be 0 or more")
+    limit = (vpv**2 * (vph**2 - vsh**2)) ** 0.25
+    if (too_high := np.flatnonzero(~fluid & (vpf >= limit))).size:
+        i = int(too_high[0])
+        problem = f"VPF is {vpf[i]:g} km/s; with this layer's other speeds it must be below {limit[i]:.4g}"
+        raise FieldError("vpf", unstable + problem, i)
 
 
 def snap_to_interfaces(interfaces: Floats, depths: Floats) -> Floats:

@@ -12,10 +12,10 @@ from seisbatch.errors import InputError
 from seisbatch.formats.fortran import e16_8_lines, e_format, g_format
 from seisbatch.formats.text import Line, decoded, header_text, quoted
 from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Moment, Ray, Trace
-from seisbatch.waveforms.mechanisms import FUNCTIONS
+from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES
 
 UNDEFINED = -12345.0
-GREEN_SLOTS = (*FUNCTIONS, "PEX", "PDD", "PDS", "PSS", "PVF", "PHF")
+GREEN_SLOTS = (*FUNCTIONS, *PRESSURES)
 
 _COMPONENT_CODES = {"Z": 1, "N": 2, "E": 3, "R": 4, "T": 5}
 _OTHER_CODE = 6

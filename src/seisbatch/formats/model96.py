@@ -45,7 +45,9 @@ def read_model96(path: str | PathLike[str]) -> LayeredModel:
     try:
         return LayeredModel(**columns, spherical="SPH" in keywords, name=str(path))
     except FieldError as error:
-        raise rows[(error.index or 0) * lines_per_layer].error(error.problem) from None
+        raise rows[(error.index or 0) * lines_per_layer + (error.field in TI_COLUMNS)].error(
+            error.problem
+        ) from None
 
 
 def _key(text: str) -> str:

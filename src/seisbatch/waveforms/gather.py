@@ -8,7 +8,7 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
-from seisbatch.waveforms.mechanisms import PointSource, to_north_east
+from seisbatch.waveforms.mechanisms import PRESSURES, SLOPES, PointSource, require_explosion, to_north_east
 
 if TYPE_CHECKING:
     import obspy
@@ -95,6 +95,9 @@ class Gather:
         functions = {trace.name: trace.samples for trace in self.traces}
         if len({(len(trace.samples), trace.dt_s, trace.start) for trace in self.traces}) != 1:
             raise InputError("the Green's functions of a receiver must share one time window; recompute them")
+        if self.ray.source_medium[1] > 0 == self.ray.source_medium[3]:
+            require_explosion(source.strengths, self.ray.source_depth_km)
+            source = PointSource.explosion(sum(source.moment_tensor_ned_nm[:3]) / 3)
         motion = {component: source.combine(functions, azimuth, component) for component in "ZRT"}
         if not rotate:
             motion["N"], motion["E"] = to_north_east(motion.pop("R"), motion.pop("T"), back_azimuth)
@@ -106,7 +109,7 @@ class Gather:
         return replace(self, ray=replace(self.ray, azimuth=azimuth, back_azimuth=back_azimuth), traces=traces)
 
     def to_obspy(self, units: str, scale: float = 1.0) -> "obspy.Stream":
-        """The traces times `scale`, which puts them in `units`."""
+        """The traces times `scale`, which puts them in `units`. Pressure keeps its own."""
         import obspy
 
         ray = self.ray
@@ -124,5 +127,10 @@ class Gather:
         for trace in self.traces:
             start = obspy.UTCDateTime(trace.start.timestamp())
             stats = common | {"channel": trace.name, "delta": trace.dt_s, "starttime": start}
+            if trace.name == "P":
+                stream.append(obspy.Trace(trace.samples, stats | {"units": "Pa"}))
+                continue
+            if trace.name in PRESSURES + SLOPES:
+                stats["units"] = "1e4 Pa" if trace.name in PRESSURES else f"{units}/km"
             stream.append(obspy.Trace(scale * trace.samples, stats))
         return stream

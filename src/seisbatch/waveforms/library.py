@@ -8,16 +8,20 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from seisbatch.arrays import Floats, finite_vector, require_choice
-from seisbatch.errors import FieldError
+from seisbatch.arrays import Array, Complexes, Floats, finite_vector, require_choice
+from seisbatch.errors import FieldError, InputError
 from seisbatch.machine import require_memory
 from seisbatch.waveforms.gather import Gather, Moment, Ray, oriented_trace
-from seisbatch.waveforms.mechanisms import FUNCTIONS, PointSource
+from seisbatch.waveforms.mechanisms import FUNCTIONS, PointSource, exists
 from seisbatch.waveforms.pulses import QUANTITIES, Pulse, Quantity, Synthesis
+from seisbatch.waveforms.recording import Recorder, Records
+from seisbatch.waveforms.superposition import Table
 from seisbatch.waveforms.survey import Survey
 
 if TYPE_CHECKING:
     import obspy
+
+    from seisbatch.earth.layered import LayeredModel
 
 Index = tuple[int, int, int]  # source, receiver, distance
 
@@ -27,10 +31,12 @@ _READ_BYTES = 16 << 20
 
 
 @dataclass(frozen=True, eq=False)
-class GreensLibrary:
+class GreensLibrary(Recorder):
     """Green's functions in cm, for a moment of 1e20 dyne cm (1e13 N m) or a force of 1e15 dyne (1e10 N).
 
-    Spectra are kept, so any pulse and quantity can be had later: see `with_pulse`.
+    Spectra are kept, so any pulse and quantity can be had later: see `with_pulse`. The P functions
+    are tension in units of 1e4 Pa, whatever the quantity. A function that does not exist at some depths,
+    such as ZDD for a source in a fluid, is zero there and is left out of streams and files.
 
     Attributes:
         spectra: [source, receiver, distance, function, frequency], in memory or in an HDF5 file.
@@ -38,7 +44,9 @@ class GreensLibrary:
             exp(+iωt) and time counted from each trace's first sample.
         arrivals_s: [source, receiver, distance, 3]: ray times of the first P, SV and SH.
         source_media: [source, 6]: A, C, F, L, N in GPa and the density in g/cm³.
-        method: "wavenumber" or "wholespace".
+        method: "wavenumber", "wholespace" or "plane_waves", whose distances are slownesses in s/km.
+        receiver_moduli: [receiver, 5, frequency]: A, C, F, L, N with attenuation, for stress. Without
+            them the model's own are used.
     """
 
     survey: Survey
@@ -50,6 +58,8 @@ class GreensLibrary:
     functions: tuple[str, ...] = FUNCTIONS
     pulse: Pulse = field(default_factory=Pulse)
     quantity: Quantity = "velocity"
+    model: "LayeredModel | None" = field(default=None, repr=False)
+    receiver_moduli: Complexes | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         require_choice("quantity", self.quantity, QUANTITIES)
@@ -75,7 +85,7 @@ class GreensLibrary:
             return np.empty((*wanted[0].shape, self.survey.npts))
         # HDF5 reads boxes, so the box around the selection is read first.
         box = self.spectra[tuple(slice(axis.min(), axis.max() + 1) for axis in wanted)]
-        return self._synthesis(box[tuple(axis - axis.min() for axis in wanted)])
+        return self._traces(box[tuple(axis - axis.min() for axis in wanted)], wanted[3])
 
     def to_obspy(
         self,
@@ -107,7 +117,7 @@ class GreensLibrary:
         components: Literal["ZRT", "ZNE"] = "ZRT",
         back_azimuth: float | None = None,
     ) -> "obspy.Stream":
-        """Three components in m, m/s or m/s², with the origin time at 1970-01-01T00:00:00.
+        """Three components in m, m/s or m/s², and in a fluid P in Pa, with the origin time at 1970-01-01.
 
         The distance and depths are among the library's, and may be left out where it has only one.
         Angles are degrees from north; the back azimuth is by default the opposite of the azimuth.
@@ -133,9 +143,9 @@ class GreensLibrary:
         """Indices along the three axes. None takes a whole axis, which if `single` must have one value."""
         survey = self.survey
         return (
-            _find("source_depth_km", survey.source_depths_km, source_depth_km, single),
-            _find("receiver_depth_km", survey.receiver_depths_km, receiver_depth_km, single),
-            _find("distance_km", survey.distances_km, distance_km, single),
+            find_on_axis("source_depth_km", survey.source_depths_km, source_depth_km, single),
+            find_on_axis("receiver_depth_km", survey.receiver_depths_km, receiver_depth_km, single),
+            find_on_axis("distance_km", survey.distances_km, distance_km, single),
         )
 
     def gathers(self) -> Iterator[Gather]:
@@ -162,10 +172,56 @@ class GreensLibrary:
             tuple(self.source_media[source]),
         )
 
+    def present(self, index: tuple[int, ...]) -> list[int]:
+        """The numbers of the functions that exist at this source and receiver."""
+        in_fluid = self.source_media[index[0], 3] == 0, self._fluid_receivers[index[1]]
+        return [number for number, name in enumerate(self.functions) if exists(name, *in_fluid)]
+
+    def table(self) -> Table:
+        survey = self.survey
+        if self.model is None or self.method == "plane_waves":
+            raise InputError(
+                f"sources cannot be placed in a library of {self.method}; compute it at distances"
+            )
+        elastic = self.model.media_at(survey.receiver_depths_km)[:, :5, None]
+        return Table(
+            self.model,
+            survey.source_depths_km,
+            survey.receiver_depths_km,
+            survey.distances_km,
+            self.functions,
+            survey.omega,
+            lambda source, receiver, distances: self.spectra[source, receiver, distances],
+            self._start_times + self.pulse.advance_s(survey.dt_s),
+            elastic if self.receiver_moduli is None else self.receiver_moduli,
+            max(self.pulse.length_s(survey.dt_s), 2 * survey.dt_s),
+        )
+
+    def _in_time(self, spectra: Array, rate: bool) -> Floats:
+        return self._syntheses[rate](spectra)
+
+    def _motion(self, spectra: Array) -> tuple[Floats, str]:
+        return self._syntheses[self._derivatives](spectra), "m" + _PER_TIME[self._derivatives]
+
+    def _timed(self, records: Records, starts_s: Floats) -> Records:
+        dt = self.survey.dt_s
+        return replace(records, start_s=starts_s - self.pulse.advance_s(dt), dt_s=dt)
+
+    def _traces(self, spectra: Array, functions: Any) -> Floats:
+        """From spectra [..., frequency] of the functions with these numbers [...]."""
+        traces = self._syntheses[self._derivatives](spectra)
+        tension = np.array([name[0] == "P" for name in self.functions])[functions]
+        if tension.any():
+            traces[tension] = self._syntheses[0](spectra[tension])
+        return traces
+
     def _gather(self, index: Index, spectra: Any) -> Gather:
         dt, start = self.survey.dt_s, Moment(second=float(self._start_times[index]))
-        named = zip(self.functions, self._synthesis(spectra), strict=True)
-        traces = tuple(oriented_trace(name, samples, dt, start) for name, samples in named)
+        present = self.present(index)
+        named = zip(present, self._traces(spectra[present], present), strict=True)
+        traces = tuple(
+            oriented_trace(self.functions[number], samples, dt, start) for number, samples in named
+        )
         units = FILE96_UNITS[self._derivatives]
         return Gather(self.ray(index), traces, units, self.model_name, self.pulse.describe(dt))
 
@@ -178,13 +234,24 @@ class GreensLibrary:
         return self.start_times_s()
 
     @cached_property
-    def _synthesis(self) -> Synthesis:
+    def _fluid_receivers(self) -> Array:
+        depths = self.survey.receiver_depths_km
+        return (
+            np.zeros(len(depths), bool)
+            if self.model is None
+            else self.model.fluid[self.model.layers_at(depths)]
+        )
+
+    @cached_property
+    def _syntheses(self) -> list[Synthesis]:
+        """For each of the `QUANTITIES`."""
         survey = self.survey
         rate = self.pulse.sample(survey.dt_s, survey.npts)
-        return Synthesis(rate, survey.dt_s, survey.damping, self._derivatives)
+        return [Synthesis(rate, survey.dt_s, survey.damping, order) for order in range(len(QUANTITIES))]
 
 
-def _find(name: str, axis: Floats, value: float | None, single: bool) -> range:
+def find_on_axis(name: str, axis: Floats, value: float | None, single: bool = False) -> range:
+    """The place of `value`, or all places for None, which if `single` must be one."""
     if value is None:
         if single and len(axis) > 1:
             problem = f"the library has {len(axis)}, from {axis.min():g} to {axis.max():g} km; choose one"

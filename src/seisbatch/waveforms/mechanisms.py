@@ -14,10 +14,60 @@ from seisbatch.errors import FieldError, InputError
 FUNCTIONS = (
     "ZDD", "RDD", "ZDS", "RDS", "TDS", "ZSS", "RSS", "TSS", "ZEX", "REX", "ZVF", "RVF", "ZHF", "RHF", "THF"
 )  # fmt: skip
+PRESSURES = ("PEX", "PDD", "PDS", "PSS", "PVF", "PHF")
+"""Tension at a receiver in a fluid."""
+SLOPES = tuple(name + ending for ending in ("_dr", "_dz") for name in FUNCTIONS)
+"""Derivatives with the distance and with the depth of the receiver, per km."""
+
+AZIMUTHAL_ORDERS = {"DD": 0, "DS": 1, "SS": 2, "EX": 0, "VF": 0, "HF": 1}
 
 # Green's functions are in cm for these sources: 1e20 dyne cm and 1e15 dyne.
 UNIT_MOMENT_NM = 1e13
 UNIT_FORCE_N = 1e10
+
+
+def exists(function: str, source_in_fluid: bool, receiver_in_fluid: bool) -> bool:
+    """Only an explosion acts in a fluid, and only a receiver in one has a pressure."""
+    return (function[1:3] == "EX" or not source_in_fluid) and (function[0] != "P" or receiver_in_fluid)
+
+
+def radiation(strengths: Floats, azimuth: float | Floats) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """The factor on each source's Z, R and P functions, and that on its T function.
+
+    `strengths` is [9, ...], as `PointSource.strengths`. The azimuth is in degrees.
+    """
+    nn, ee, dd, ne, nd, ed, north, east, down = strengths
+    angle = np.radians(azimuth)
+    cos, sin, cos2, sin2 = np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)
+    return {
+        "DD": (2 * dd - nn - ee) / 6,
+        "DS": nd * cos + ed * sin,
+        "SS": 0.5 * (nn - ee) * cos2 + ne * sin2,
+        "EX": (nn + ee + dd) / 3,
+        "VF": down,
+        "HF": north * cos + east * sin,
+    }, {
+        "DS": nd * sin - ed * cos,
+        "SS": 0.5 * (nn - ee) * sin2 - ne * cos2,
+        "HF": north * sin - east * cos,
+    }
+
+
+def require_explosion(strengths: Floats, depth_km: float) -> None:
+    """Refuse what cannot act in a fluid. `strengths` is [9, ...], as `PointSource.strengths`."""
+    rest = np.concatenate([strengths[:3] - strengths[:3].mean(axis=0), strengths[3:]])
+    if (abs(rest).max(axis=0) > 1e-6 * abs(strengths).max(axis=0)).any():
+        raise InputError(
+            f"the source at {depth_km:g} km is in a fluid, which takes no shear source and no force; "
+            "use an explosion, or move the source into a solid"
+        )
+
+
+def fault_axes(strike: float, dip: float) -> tuple[Floats, Floats]:
+    """Unit vectors along the strike and up the dip."""
+    phi, delta = np.radians([strike, dip])
+    up_dip = np.array([np.cos(delta) * np.sin(phi), -np.cos(delta) * np.cos(phi), -np.sin(delta)])
+    return np.array([np.cos(phi), np.sin(phi), 0]), up_dip
 
 
 def moment_from_mw(mw: float) -> float:
@@ -54,9 +104,7 @@ class PointSource:
             moment_nm = moment_from_mw(mw)
         elif moment_nm is None or mw is not None:
             raise InputError("a double couple takes its size from one of moment_nm and mw; give just one")
-        phi, delta, slip_angle = np.radians([strike, dip, rake])
-        along_strike = np.array([np.cos(phi), np.sin(phi), 0])
-        up_dip = np.array([np.cos(delta) * np.sin(phi), -np.cos(delta) * np.cos(phi), -np.sin(delta)])
+        (along_strike, up_dip), slip_angle = fault_axes(strike, dip), np.radians(rake)
         slip = np.cos(slip_angle) * along_strike + np.sin(slip_angle) * up_dip
         couple = moment_nm * np.outer(slip, np.cross(along_strike, up_dip))
         return cls(tuple((couple + couple.T)[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]))
@@ -65,35 +113,21 @@ class PointSource:
     def explosion(cls, moment_nm: float) -> "PointSource":
         return cls((moment_nm, moment_nm, moment_nm, 0.0, 0.0, 0.0))
 
+    @property
+    def strengths(self) -> Floats:
+        """The tensor, then the force, in the units of the Green's functions' sources."""
+        return np.append(
+            np.divide(self.moment_tensor_ned_nm, UNIT_MOMENT_NM), np.divide(self.force_ned_n, UNIT_FORCE_N)
+        )
+
     def weights(self, azimuth: float, component: str) -> dict[str, float]:
         """The factor on each function of a component (Z, R, T or P), at an azimuth in degrees."""
-        nn, ee, dd, ne, nd, ed = (value / UNIT_MOMENT_NM for value in self.moment_tensor_ned_nm)
-        north, east, down = (value / UNIT_FORCE_N for value in self.force_ned_n)
-        angle = np.radians(azimuth)
-        cos, sin, cos2, sin2 = np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)
-        if component == "T":
-            by_source = {
-                "DS": nd * sin - ed * cos,
-                "SS": 0.5 * (nn - ee) * sin2 - ne * cos2,
-                "HF": north * sin - east * cos,
-            }
-        else:
-            by_source = {
-                "DD": (2 * dd - nn - ee) / 6,
-                "DS": nd * cos + ed * sin,
-                "SS": 0.5 * (nn - ee) * cos2 + ne * sin2,
-                "EX": (nn + ee + dd) / 3,
-                "VF": down,
-                "HF": north * cos + east * sin,
-            }
+        by_source = radiation(self.strengths, azimuth)[component == "T"]
         return {component + name: float(weight) for name, weight in by_source.items()}
 
     def combine(self, functions: Mapping[str, Floats], azimuth: float, component: str) -> Floats:
         """One component of this source's motion, in the units of `functions`."""
-        size = max(
-            max(map(abs, self.moment_tensor_ned_nm)) / UNIT_MOMENT_NM,
-            max(map(abs, self.force_ned_n)) / UNIT_FORCE_N,
-        )
+        size = abs(self.strengths).max()
         motion = np.zeros_like(next(iter(functions.values())), dtype=np.float64)
         for name, weight in self.weights(azimuth, component).items():
             if name in functions:

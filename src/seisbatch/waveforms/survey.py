@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisbatch.arrays import Floats, physical_vector, require, require_choice, require_positive
+from seisbatch.arrays import Array, Complexes, Floats, physical_vector, require, require_choice, require_positive
 from seisbatch.errors import FieldError
 
 Boundary = Literal["free", "rigid", "halfspace"]
@@ -96,6 +96,15 @@ class Survey:
     @property
     def frequencies_hz(self) -> Floats:
         return np.arange(self.frequency_count) / self.duration_s
+
+    @property
+    def omega(self) -> Complexes:
+        """2πf − iα in rad/s."""
+        return self.omega_at(np.arange(self.frequency_count))
+
+    def omega_at(self, steps: Array) -> Complexes:
+        """The same at these multiples of the step in frequency."""
+        return (2 * np.pi * steps - 1j * self.damping) / self.duration_s
 
     @property
     def latest_start_s(self) -> float:

@@ -33,24 +33,45 @@ _P0, _Q0, _P1, _Q1 = (_hankel_series(order, parity) for order in (0, 1) for pari
 def fill_bessel_tables(
     wavenumbers: Floats, weights: Floats, stretch: Floats, distances: Floats, taper_rates: Floats, out: Array
 ) -> None:
-    """out[m, i, j] = Jm(k[j] r[i]) × weights[j] × exp(−(stretch[j] taper_rates[i])⁸), for rising k."""
+    """out[m, i, j] = Jm(k[j] r[i]) × weights[j] × exp(−(stretch[j] taper_rates[i])⁸), for rising k.
+
+    If `out` has twice the rows, the second half gets the derivatives with r.
+    """
     for row in range(len(distances)):
         r = distances[row]
         for column in range(0, len(wavenumbers), LANES):
-            x = r * load_real(wavenumbers, column)
+            k = load_real(wavenumbers, column)
+            x = r * k
             if r * wavenumbers[column] >= _ASYMPTOTIC_FROM:
                 j = _asymptotic(x)
             elif r * wavenumbers[column + LANES - 1] < _ASYMPTOTIC_FROM:
                 j = _miller(x)
             else:
                 j = _either(x, _miller(x), _asymptotic(x))
-            weight = load_real(weights, column)
-            if taper_rates[row] * stretch[column + LANES - 1] > 0.01:
-                y = taper_rates[row] * load_real(stretch, column)
-                y4 = (y * y) * (y * y)
-                weight = weight * fade(y4 * y4)
+            weight = tapered(weights, stretch, taper_rates[row], column)
             for order in range(4):
                 store(out[order, row], column, weight * j[order])
+            if out.shape[1] > len(distances):
+                slope = slopes(x, j)
+                for order in range(4):
+                    store(out[order, len(distances) + row], column, (weight * k) * slope[order])
+
+
+@inlined
+def tapered(weights: Floats, stretch: Floats, taper_rate: float, column: int) -> Real:
+    weight = load_real(weights, column)
+    if taper_rate * stretch[column + LANES - 1] > 0.01:
+        y = taper_rate * load_real(stretch, column)
+        y4 = (y * y) * (y * y)
+        weight = weight * fade(y4 * y4)
+    return weight
+
+
+@inlined
+def slopes(x: Real, j: Orders) -> Orders:
+    """The derivatives of four cylinder functions (DLMF 10.6.2)."""
+    third = if_below(x, 1e-100, 0.0, j[2] - 3.0 * j[3] / x)
+    return -j[1], 0.5 * (j[0] - j[2]), 0.5 * (j[1] - j[3]), third
 
 
 @inlined

@@ -6,18 +6,18 @@ source, and the motion due to a moment tensor is that field's strain (Aki and Ri
 
 from seisbatch.arrays import Complexes
 from seisbatch.compiled.complex_lanes import Complex, spread
-from seisbatch.compiled.lanes import Real, inlined, store
+from seisbatch.compiled.lanes import inlined, store
 from seisbatch.wavenumber import layout
-from seisbatch.wavenumber.isotropic import Waves
 from seisbatch.wavenumber.layout import Integrands
 from seisbatch.wavenumber.operators import Operator
+from seisbatch.wavenumber.waves import Wavenumber, Waves
 
-Cell = tuple[int, int, int]  # place of the pair of depths, frequency, first wavenumber
+Cell = tuple[int, int, int, int]  # reading, place of the pair of depths, frequency, first wavenumber
 
 
 @inlined
 def excite(
-    k: Real,
+    k: Wavenumber,
     onward: Operator,
     returning: Operator,
     waves: Waves,
@@ -29,7 +29,8 @@ def excite(
     """Store the integrands of one source and receiver. `flip` is −1 in the mirrored model, else 1.
 
     Rows of the operators are components at the source, and columns the force at the receiver. Names
-    ending in _r and _z belong to radial and downward motion at the receiver, and _t to SH.
+    ending in _r and _z belong to radial and downward motion at the receiver, and _t to SH. In a fluid, which
+    has no u row, only the explosion comes out right; no other source is offered there.
     """
     motion, net = onward + returning, returning - onward
     s, c = waves.stiffness, waves.coupling
@@ -65,7 +66,7 @@ def excite(
 
 @inlined
 def _put(out: Integrands, cell: Cell, integrand: int, value: Complex) -> None:
-    place, frequency, column = cell
-    row = out.first_row[integrand] + place * out.row_step[integrand]
+    reading, place, frequency, column = cell
+    row = out.first_row[reading, integrand] + place * out.row_step[reading, integrand]
     store(out.values[row, frequency, 0], column, value.real)
     store(out.values[row, frequency, 1], column, value.imag)

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from seisbatch.arrays import Array, Complexes, Floats, Integers
+from seisbatch.arrays import Array, Floats
 from seisbatch.compiled import LANES
 from seisbatch.compiled.cache import Kernel, Packed, aligned_zeros
-from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.wavenumber import layout
-from seisbatch.wavenumber.nodes import Reach, chain, media_at
+from seisbatch.wavenumber.media import modulus_unit
+from seisbatch.wavenumber.nodes import Chain, Reach
 from seisbatch.wavenumber.problem import Problem, Tile
 from seisbatch.wavenumber.quadrature import Grid
+from seisbatch.wavenumber.rows import Rows
 from seisbatch.wavenumber.sampling import Sampling
 
 BLOCK = 400
@@ -20,47 +21,64 @@ BLOCK = 400
 
 _fill_integrands = Kernel("seisbatch.wavenumber.recursion", "fill_integrands")
 _fill_bessel_tables = Kernel("seisbatch.wavenumber.bessel", "fill_bessel_tables")
+_fill_hankel_tables = Kernel("seisbatch.wavenumber.hankel", "fill_hankel_tables")
 
 
-def integrate(problem: Problem, tile: Tile) -> Complexes:
-    """Spectra [source, receiver, distance, function, frequency], with time counted from the origin."""
-    sources, source_index = np.unique(problem.source_depths[tile.sources], return_inverse=True)
-    receivers, receiver_index = np.unique(problem.receiver_depths[tile.receivers], return_inverse=True)
-    distances = problem.survey.distances_km[tile.distances]
-    omega = problem.omega(tile.frequencies)
-    # Moduli near 1 keep single precision in range whatever the model's units.
-    modulus_unit = float(np.median(problem.stack.psv_density * problem.stack.vs**2))
-    stack = chain(problem, sources, receivers, media_at(problem, omega, modulus_unit))
-
-    sampling = Sampling.for_tile(problem, tile)
-    slowness = np.sqrt(abs(stack.media[:, :, layout.KS_SQUARED]).max(axis=0)) / abs(omega[-1])
-    grid = sampling.grid(omega[-1], slowness)
-    shape = (len(source_index), len(receiver_index), len(distances), len(FUNCTIONS), len(omega))
+def integrate(problem: Problem, tile: Tile) -> Iterator[tuple[str, Array]]:
+    """Named spectra [source, receiver, distance, frequency], with time counted from the origin."""
+    distances, omega = problem.survey.distances_km[tile.distances], problem.omega(tile.frequencies)
+    chain, sampling = Chain(problem, tile), Sampling.for_tile(problem, tile)
+    grid = sampling.grid(omega[-1], chain.body_wavenumbers / abs(omega[-1]))
     if not len(grid.wavenumbers):
-        return np.zeros(shape, np.complex128)
-    reach = Reach(stack, grid.wavenumbers[::BLOCK], sampling.decay_efolds)
-    sums = _transform(stack, grid, reach, distances, sampling)
+        return
+    reach = Reach(chain, grid.wavenumbers[::BLOCK], sampling.decay_efolds)
+    far_field = problem.hankel_above_kr is not None
+    rows = Rows(chain.readings, reach.place, far_field=far_field)
+    sums = _transform(chain, grid, reach, rows, distances, sampling)
 
-    place = reach.place[np.ix_(source_index, receiver_index)]
-    scale = sampling.rule.spacing**2 / (2 * np.pi * modulus_unit) * problem.stack.spreading(distances)
-    spectra = np.empty(shape, np.complex128)
-    for name, values in _named_functions([total[:, i] for total in sums for i in range(total.shape[1])]):
-        function, parts = (
-            spectra[:, :, :, FUNCTIONS.index(name)],
-            (scale * values[place]).transpose(3, 0, 1, 4, 2),
-        )
-        function.real, function.imag = parts
-    return spectra
+    place, unit = reach.place[chain.pairs], modulus_unit(problem)
+    scale = sampling.rule.spacing**2 / (2 * np.pi * unit) * problem.stack.spreading(distances)[:, None]
+    magnification = problem.stack.magnification(problem.receiver_depths[tile.receivers])[:, None, None]
+    integrals: dict[tuple[int, int], dict[int, Array]] = {}
+    for group, total in zip(rows.groups, sums, strict=True):
+        # To [integrand, plane, source, receiver, distance, frequency].
+        parts = total.reshape(*total.shape[:4], -1, len(distances))[place].transpose(4, 2, 5, 0, 1, 6, 3)
+        values: Array = np.empty(parts.shape[1:], np.complex128)
+        values.real, values.imag = parts
+        if far_field:
+            values = values[:, ::2] + 1j * values[:, 1::2]
+        for plane in range(values.shape[1]):
+            found = integrals.setdefault((group.reading, plane), {})
+            found.update(zip(group.integrands, values[:, plane], strict=True))
+    for key, ending, factor in (
+        ((layout.MOTION, 0), "", scale),
+        ((layout.MOTION, 1), "_dr", scale * magnification),
+        ((layout.DEPTH_SLOPE, 0), "_dz", scale * magnification),
+    ):
+        if key in integrals:
+            for name, values in _components(integrals[key], far_field):
+                yield name + ending, factor * values
+    if tension := integrals.get((layout.TENSION, 0)):
+        yield from (("P" + source, (scale * unit) * tension[i]) for source, i in layout.SCALARS.items())
 
 
 def _transform(
-    stack: layout.Stack, grid: Grid, reach: Reach, distances: Floats, sampling: Sampling
+    chain: Chain, grid: Grid, reach: Reach, rows: Rows, distances: Floats, sampling: Sampling
 ) -> list[Floats]:
-    """For each Bessel order, [place, integrand, frequency, real or imaginary, distance], over spacing²."""
-    pairs, frequencies = reach.place.size, len(stack.media)
-    sums = [np.zeros((pairs, n, frequencies, 2, len(distances))) for n in layout.INTEGRANDS_PER_ORDER]
-    buffers = _Buffers(reach.place, frequencies, len(distances))
-    model, scratch = Packed(stack), Packed(_scratch(stack, len(reach.place)))
+    """For each group, [place, integrand, frequency, real or imaginary, plane × distance], over spacing².
+
+    The planes are the tables' values and, for the strain of `MOTION`, their slopes; for Hankel
+    functions each is a real and an imaginary plane.
+    """
+    least_kr, frequencies = sampling.problem.hankel_above_kr, len(chain.stack.media)
+    plain = len(distances) * (2 if least_kr else 1)
+    with_slopes = plain * (2 if sampling.problem.strain else 1)
+    sums = [
+        np.zeros((reach.place.size, len(integrands), frequencies, 2, plain if reading else with_slopes))
+        for reading, _, integrands, _ in rows.groups
+    ]
+    buffers = _Buffers(rows, frequencies, with_slopes)
+    model, scratch = Packed(chain.stack), Packed(chain.scratch())
 
     padding = (0, -len(grid.wavenumbers) % LANES)
     wavenumbers, stretch = np.pad(grid.wavenumbers, padding, "edge"), np.pad(grid.stretch, padding, "edge")
@@ -71,13 +89,17 @@ def _transform(
         k = wavenumbers[part]
         # Terms of the tail are large and cancel, so it is always summed in double precision.
         in_tail = stretch[part][-1] > 0.1 * sampling.rule.spacing
-        out, by_order, tables = (
+        out, by_group, tables = (
             buffers.single if sampling.single_precision and not in_tail else buffers.double
         )
         _fill_integrands(k, model, reach.top[number], reach.bottom[number], active, scratch, out)
-        _fill_bessel_tables(k, weights[part], stretch[part], distances, taper_rates, tables)
-        for total, integrands, table in zip(sums, by_order, tables, strict=True):
-            product = integrands[:active].reshape(-1, BLOCK)[:, : len(k)] @ table[:, : len(k)].T
+        if least_kr:
+            _fill_hankel_tables(k, weights[part], stretch[part], distances, taper_rates, tables, least_kr)
+        else:
+            _fill_bessel_tables(k, weights[part], stretch[part], distances, taper_rates, tables)
+        for group, total, integrands in zip(rows.groups, sums, by_group, strict=True):
+            table = tables[group.order, : total.shape[-1], : len(k)]
+            product = integrands[:active].reshape(-1, BLOCK)[:, : len(k)] @ table.T
             total[:active] += product.reshape(total[:active].shape)
     return sums
 
@@ -85,48 +107,25 @@ def _transform(
 class _Buffers:
     """One block's integrands and Bessel tables, in either precision over the same memory."""
 
-    def __init__(self, place: Integers, frequencies: int, distances: int) -> None:
-        counts = layout.INTEGRANDS_PER_ORDER
-        values = aligned_zeros((place.size * sum(counts), frequencies, 2, BLOCK))
-        tables = aligned_zeros((len(counts), distances, BLOCK))
-        # Rows run by Bessel order, then by place, so the pairs still in reach are one matrix for each order.
-        starts = place.size * np.cumsum((0, *counts[:-1]))
-        first_row = np.repeat(starts, counts) + np.concatenate([np.arange(count) for count in counts])
+    def __init__(self, rows: Rows, frequencies: int, table_rows: int) -> None:
+        values = aligned_zeros((rows.count, frequencies, 2, BLOCK))
+        tables = aligned_zeros((len(layout.BY_BESSEL_ORDER), table_rows, BLOCK))
 
         def viewed_as(precision: type[np.floating[Any]]) -> tuple[Packed, list[Array], Array]:
-            rows: Array = np.ndarray(values.shape, precision, values)
-            out = layout.Integrands(rows, place, first_row, np.repeat(counts, counts))
-            by_order = [part.reshape(place.size, -1) for part in np.split(rows, starts[1:])]
-            return Packed(out), by_order, np.ndarray(tables.shape, precision, tables)
+            typed: Array = np.ndarray(values.shape, precision, values)
+            by_group = [typed[group.rows].reshape(rows.place.size, -1) for group in rows.groups]
+            return Packed(rows.output(typed)), by_group, np.ndarray(tables.shape, precision, tables)
 
         self.single, self.double = viewed_as(np.float32), viewed_as(np.float64)
 
 
-def _scratch(stack: layout.Stack, sources: int) -> layout.Scratch:
-    layers, nodes, operator = stack.media.shape[1], stack.layer.shape[1], layout.OPERATOR_SIZE * LANES
-    return layout.Scratch(
-        waves=aligned_zeros((layers, layout.WAVES_SIZE * LANES)),
-        descents=aligned_zeros((nodes, operator)),
-        reflections=aligned_zeros((2, nodes, operator)),
-        transfers=aligned_zeros((2, nodes, operator)),
-        paths=aligned_zeros((sources, operator)),
-    )
-
-
-def _named_functions(integrals: list[Floats]) -> Iterator[tuple[str, Floats]]:
-    """The Green's functions, from the integrals in the order of `layout`."""
-    for source, vertical, radial in (
-        ("DD", layout.Z_DD, layout.R_DD),
-        ("EX", layout.Z_EX, layout.R_EX),
-        ("VF", layout.Z_VF, layout.R_VF),
-    ):
+def _components(integrals: dict[int, Array], far_field: bool) -> Iterator[tuple[str, Array]]:
+    """The 15 functions, from the integrals that `layout` numbers."""
+    for source, vertical in layout.SCALARS.items():
         yield "Z" + source, integrals[vertical]
+    for source, radial in layout.RADIALS.items():
         yield "R" + source, integrals[radial]
-    for source, vertical, mean, difference in (
-        ("DS", layout.Z_DS, layout.SUM_DS, layout.DIFFERENCE_DS),
-        ("SS", layout.Z_SS, layout.SUM_SS, layout.DIFFERENCE_SS),
-        ("HF", layout.Z_HF, layout.SUM_HF, layout.DIFFERENCE_HF),
-    ):
-        yield "Z" + source, integrals[vertical]
-        yield "R" + source, integrals[mean] - integrals[difference]
-        yield "T" + source, -integrals[mean] - integrals[difference]
+    for source, (mean, difference) in layout.SUMS_AND_DIFFERENCES.items():
+        higher = -integrals[difference] if far_field else integrals[difference]
+        yield "R" + source, integrals[mean] - higher
+        yield "T" + source, -integrals[mean] - higher

@@ -2,14 +2,52 @@
 
 import numpy as np
 
-from seisbatch.arrays import Complexes, Floats, Integers
-from seisbatch.earth.attenuation import speed_factors
+from seisbatch.arrays import Floats, Integers
+from seisbatch.compiled import LANES
+from seisbatch.compiled.cache import aligned_zeros
 from seisbatch.earth.layered import layer_at
 from seisbatch.wavenumber import layout
-from seisbatch.wavenumber.problem import Problem
+from seisbatch.wavenumber.media import materials, media_at
+from seisbatch.wavenumber.problem import Problem, Tile
+from seisbatch.wavenumber.splitting import wave_weights
 
 
-def chain(problem: Problem, sources: Floats, receivers: Floats, media: Complexes) -> layout.Stack:
+class Chain:
+    """A tile as the recursion sees it, with each depth once and in order.
+
+    Attributes:
+        shape: The numbers of distinct source and receiver depths.
+        pairs: An index that turns [distinct source, distinct receiver] into the tile's own.
+        readings: What is to be read at the receivers.
+        body_wavenumbers, steepness: [layer]: beyond that wavenumber all waves fade, as `Bounds` says.
+    """
+
+    def __init__(self, problem: Problem, tile: Tile) -> None:
+        sources, source_index = np.unique(problem.source_depths[tile.sources], return_inverse=True)
+        receivers, receiver_index = np.unique(problem.receiver_depths[tile.receivers], return_inverse=True)
+        self.shape, self.pairs = (len(sources), len(receivers)), np.ix_(source_index, receiver_index)
+        self.stack = _stack(problem, tile, sources, receivers)
+        self.readings = [layout.MOTION] + [layout.DEPTH_SLOPE] * problem.strain
+        if problem.fluid_receivers[tile.receivers].any():
+            self.readings.append(layout.TENSION)
+        tabulated = np.where(problem.model.fluid, problem.stack.vp, problem.stack.vs)
+        dispersed = np.sqrt(abs(self.stack.media[:, :, layout.KS_SQUARED]).max(axis=0))
+        self.body_wavenumbers = dispersed * (tabulated / problem.bounds.slowest)
+        self.steepness = problem.bounds.steepness
+
+    def scratch(self) -> layout.Scratch:
+        layers, nodes = len(self.stack.material), self.stack.layer.shape[1]
+        operator = layout.OPERATOR_SIZE * LANES
+        return layout.Scratch(
+            waves=aligned_zeros((layers, layout.WAVES_SIZE * LANES)),
+            descents=aligned_zeros((nodes, operator)),
+            reflections=aligned_zeros((2, nodes, operator)),
+            transfers=aligned_zeros((2, nodes, operator)),
+            paths=aligned_zeros((self.shape[0], operator)),
+        )
+
+
+def _stack(problem: Problem, tile: Tile, sources: Floats, receivers: Floats) -> layout.Stack:
     """The nodes for distinct, sorted depths in the flat stack."""
     interfaces = problem.stack.interfaces
     layers = np.arange(len(interfaces) - 1)
@@ -32,30 +70,16 @@ def chain(problem: Problem, sources: Floats, receivers: Floats, media: Complexes
 
     gaps = np.diff(nodes[:, 1])
     return layout.Stack(
-        media,
+        media_at(problem, problem.omega(tile.frequencies)),
+        materials(problem),
         both_sides(nodes[:, 0]),
         np.array([np.append(gaps, 0), np.append(gaps[::-1], 0)]),
         numbered(node_of_point.ravel()[: len(sources)]),
         numbered(node_of_point.ravel()[len(sources) : len(stations)]),
         np.array([layout.BOUNDARY_CODES[problem.bottom], layout.BOUNDARY_CODES[problem.top]]),
+        wave_weights(problem.source_waves),
+        wave_weights(problem.receiver_waves),
     )
-
-
-def media_at(problem: Problem, omega: Complexes, modulus_unit: float) -> Complexes:
-    """`Stack.media`, with moduli in `modulus_unit`."""
-    stack = problem.stack
-    p_factor, s_factor = speed_factors(problem.model, omega, problem.attenuation)
-    vp2, vs2 = (stack.vp * p_factor) ** 2, (stack.vs * s_factor) ** 2
-    media = np.empty((*vp2.shape, 8), np.complex128)
-    media[..., layout.KP_SQUARED] = omega[:, None] ** 2 / vp2
-    media[..., layout.KS_SQUARED] = omega[:, None] ** 2 / vs2
-    media[..., layout.RIGIDITY] = stack.psv_density * vs2 / modulus_unit
-    media[..., layout.SH_RIGIDITY] = stack.sh_density * vs2 / modulus_unit
-    media[..., layout.PER_RIGIDITY] = 1 / media[..., layout.RIGIDITY]
-    media[..., layout.PER_SH_RIGIDITY] = 1 / media[..., layout.SH_RIGIDITY]
-    media[..., layout.PER_P_MODULUS] = modulus_unit / (stack.psv_density * vp2)
-    media[..., layout.LAME_RATIO] = 1 - 2 * vs2 / vp2
-    return media
 
 
 class Reach:
@@ -67,9 +91,10 @@ class Reach:
         top, bottom: [block]: the outermost nodes from which something returns to them.
     """
 
-    def __init__(self, stack: layout.Stack, least_wavenumbers: Floats, efolds: float) -> None:
-        shear = abs(stack.media[:, :, layout.KS_SQUARED]).max(axis=0)[stack.layer[0]]
-        rate = np.sqrt(np.maximum(least_wavenumbers[:, None] ** 2 - shear, 0))
+    def __init__(self, chain: Chain, least_wavenumbers: Floats, efolds: float) -> None:
+        stack, layer = chain.stack, chain.stack.layer[0]
+        beyond = np.maximum(least_wavenumbers[:, None] ** 2 - chain.body_wavenumbers[layer] ** 2, 0)
+        rate = chain.steepness[layer] * np.sqrt(beyond)
         across = rate * stack.gap[0]
         faded = np.cumsum(across, axis=1) - across  # [block, node]: e-folds of S from the top node
         sources, receivers = np.flatnonzero(stack.source[0] >= 0), np.flatnonzero(stack.receiver[0] >= 0)

@@ -56,6 +56,11 @@ def times_identity(factor: float) -> Operator:
 
 
 @inlined
+def scaled(factor: float, a: Operator) -> Operator:
+    return make_operator(factor * a.uu, factor * a.uw, factor * a.wu, factor * a.ww, factor * a.vv)
+
+
+@inlined
 def symmetric(diagonal: Diagonal, coupling: Complex) -> Operator:
     return make_operator(diagonal.u, coupling, coupling, diagonal.w, diagonal.v)
 

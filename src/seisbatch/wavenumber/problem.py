@@ -6,23 +6,43 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from seisbatch.arrays import Complexes, Floats, finite_vector, require, require_choice
-from seisbatch.earth.arrivals import first_arrivals
+from seisbatch.arrays import (
+    LARGEST,
+    Array,
+    Complexes,
+    Floats,
+    finite_vector,
+    physical_vector,
+    require,
+    require_choice,
+)
 from seisbatch.earth.attenuation import LAWS, AttenuationLaw, speed_factors
 from seisbatch.earth.flattening import FlatStack, flatten
-from seisbatch.earth.layered import LayeredModel, layer_at
+from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import FieldError, InputError
 from seisbatch.waveforms.library import GreensLibrary
+from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES, SLOPES, exists
+from seisbatch.waveforms.statics import StaticLibrary
 from seisbatch.waveforms.survey import Boundary, Survey
+from seisbatch.wavenumber.bounds import Bounds
+from seisbatch.wavenumber.headers import arrival_times
+from seisbatch.wavenumber.layout import LEAST_HANKEL_ARGUMENT
+from seisbatch.wavenumber.splitting import WAVES, chosen_waves
 
-Method = Literal["wavenumber", "wholespace"]
+Method = Literal["wavenumber", "wholespace", "plane_waves", "static"]
 
 DEFAULT_TOLERANCE = 1e-3
 TOLERANCE_RANGE = (1e-6, 0.1)  # Spectra are stored in single precision.
 
 # Damping weakens a late window's signal: past these e-folds it is lost in the sum's rounding, or underflows.
-MAX_DAMPING_AT_START = {"wavenumber": 16.0, "wholespace": 60.0}
+MAX_DAMPING_AT_START = {"wavenumber": 16.0, "wholespace": 60.0, "plane_waves": 60.0}
+
+ZERO_FREQUENCY_SHIFT = 0.01  # CPS's first spectral sample is this many samples above zero.
+
+# The static field is that of a source which grows this slowly, against the time that waves take to cross.
+_STATIC_RATE = 1e-9
 
 log = logging.getLogger(__name__)
 
@@ -45,13 +65,14 @@ class Tile(NamedTuple):
 class Problem:
     """A model, a survey and the settings of `greens_functions`, which documents them.
 
-    A whole space keeps only the model's first layer, and has no boundaries. The last three fields
-    serve the legacy programs.
+    A whole space keeps only the model's first layer, and has no boundaries. Plane waves take the
+    survey's distances as slownesses in s/km. A static field has one spectral sample, and no window.
 
     Attributes:
         least_period_km: The wavenumber spacing is at most 2π over this.
         zero_frequency_shift: The first spectral sample is taken this many samples above zero frequency.
         band: The spectral samples to compute, if not all.
+        true_phase: Whether plane waves keep the phases of the Hankel transform.
     """
 
     model: LayeredModel
@@ -65,6 +86,11 @@ class Problem:
     least_period_km: float = 0.0
     zero_frequency_shift: float = 0.0
     band: range | None = None
+    strain: bool = False
+    source_waves: tuple[str, ...] = WAVES
+    receiver_waves: tuple[str, ...] = WAVES
+    hankel_above_kr: float | None = None
+    true_phase: bool = False
 
     def __post_init__(self) -> None:
         require_choice("top", self.top, get_args(Boundary))
@@ -75,31 +101,63 @@ class Problem:
             raise FieldError("tolerance", f"{self.tolerance:g} cannot be used; give {least:g} to {most:g}")
         if self.phase_velocities_km_s is not None:
             _check_phase_velocities(self.phase_velocities_km_s)
+        for field in ("source_waves", "receiver_waves"):
+            object.__setattr__(self, field, chosen_waves(field, getattr(self, field)))
+        if self.hankel_above_kr is not None:
+            self._check_hankel(self.hankel_above_kr)
         if self.method == "wholespace":
             object.__setattr__(self, "model", self.model.first_layer())
             object.__setattr__(self, "top", "halfspace")
             object.__setattr__(self, "bottom", "halfspace")
         self._check_model()
-        self._check_survey()
-        self.stack.spreading(self.survey.distances_km)
-        for extreme in (slice(0, 2), slice(self.survey.frequency_count - 1, self.survey.frequency_count)):
-            speed_factors(self.model, self.omega(extreme), self.attenuation)
+        require_inside(self.stack, self.survey, self.top, self.bottom)
+        if self.method == "static":
+            self._check_equilibrium()
+        else:
+            self._check_window()
+        if self.method != "plane_waves":
+            self._check_distances()
+
+    def _check_hankel(self, least: float) -> None:
+        if not LEAST_HANKEL_ARGUMENT <= least <= LARGEST:
+            raise FieldError("hankel_above_kr", f"{least:g} cannot be used; give 3 or more, such as 6")
+        object.__setattr__(self, "hankel_above_kr", float(least))
+        distances = self.survey.distances_km
+        problem = "Hankel functions leave nothing at {} km; move the receiver, or do without them"
+        require("distances_km", distances, distances > 0, problem)
 
     def _check_model(self) -> None:
         model = self.model
-        if not model.isotropic:
-            raise InputError(f"{model.name} is transversely isotropic; only isotropic models are computed")
-        if (fluids := np.flatnonzero(model.vs == 0)).size:
+        if self.method == "wholespace" and not model.isotropic:
             raise InputError(
-                f"{model.name}: layer {fluids[0] + 1} is a fluid (Vs = 0), and only solids are computed; "
-                "remove the layer, or end the model above it"
+                f"{model.name} is transversely isotropic, and the whole space in closed form is isotropic; "
+                "integrate over wavenumbers, with a half-space at the top"
             )
         if "halfspace" not in (self.top, self.bottom) and not model.thickness_km.any():
             raise InputError(f"{model.name} has no thickness between its two boundaries; give its layers one")
+        if self.bounds.has_empty_plate:
+            raise InputError(
+                f"{model.name} has a solid of no thickness with no solid beside it; thicken or remove it"
+            )
 
-    def _check_survey(self) -> None:
+    def _check_equilibrium(self) -> None:
+        """Only a solid that is held from below comes to rest, and a fluid's own motion does not."""
+        name, fluid = self.model.name, self.model.fluid
+        if self.bottom == "free":
+            raise FieldError("bottom", "a plate with a free base has no static field; use another bottom")
+        if (buried := np.flatnonzero(fluid & np.logical_or.accumulate(~fluid))).size:
+            raise InputError(
+                f"{name}: layer {buried[0] + 1} is a fluid under a solid, which without gravity has no "
+                "static field; end the model above it"
+            )
+        for field, in_fluid in (("source", self.fluid_sources), ("receiver", self.fluid_receivers)):
+            problem = "the depth {} km is in a fluid, which has no static field; move it into the solid"
+            require(f"{field}_depths_km", getattr(self.survey, f"{field}_depths_km"), ~in_fluid, problem)
+
+    def _check_window(self) -> None:
         survey = self.survey
-        require_inside(self.stack, survey, self.top, self.bottom)
+        for extreme in (slice(0, 2), slice(survey.frequency_count - 1, survey.frequency_count)):
+            self.speed_factors(self.omega(extreme))
         least_duration = survey.damping * survey.latest_start_s / MAX_DAMPING_AT_START[self.method]
         if survey.duration_s < least_duration:
             raise FieldError(
@@ -108,6 +166,10 @@ class Problem:
                 f"time, too late to compute; make it at least {least_duration:.3g} s long, "
                 "or lower the damping",
             )
+
+    def _check_distances(self) -> None:
+        survey = self.survey
+        self.stack.spreading(survey.distances_km)
         if not survey.distances_km.any() and np.ptp([*self.source_depths, *self.receiver_depths]) == 0:
             raise FieldError(
                 "distances_km", "the receiver is at the source, where the field is infinite; move one"
@@ -115,7 +177,7 @@ class Problem:
 
     def warn_of_coincidence(self) -> None:
         shared = self.survey.source_depths_km[np.isin(self.source_depths, self.receiver_depths)]
-        if shared.size and not self.survey.distances_km.all():
+        if shared.size and not self.survey.distances_km.all() and self.method != "plane_waves":
             log.warning(
                 "at distance 0 and depth %s km the receiver is at the source, where the field is infinite; "
                 "those traces are set to zero",
@@ -127,6 +189,10 @@ class Problem:
         return flatten(self.model, closed_below=self.bottom != "halfspace")
 
     @cached_property
+    def bounds(self) -> Bounds:
+        return Bounds(self.stack, self.top, self.bottom)
+
+    @cached_property
     def source_depths(self) -> Floats:
         """In `stack`, like `receiver_depths`."""
         return self.stack.depths(self.survey.source_depths_km)
@@ -135,14 +201,47 @@ class Problem:
     def receiver_depths(self) -> Floats:
         return self.stack.depths(self.survey.receiver_depths_km)
 
+    @cached_property
+    def fluid_sources(self) -> Array:
+        """Whether each is in a fluid, like `fluid_receivers`."""
+        return self.model.fluid[self.model.layers_at(self.survey.source_depths_km)]
+
+    @cached_property
+    def fluid_receivers(self) -> Array:
+        return self.model.fluid[self.model.layers_at(self.survey.receiver_depths_km)]
+
+    @cached_property
+    def functions(self) -> tuple[str, ...]:
+        """Those that exist for some source and receiver."""
+        places = bool(self.fluid_sources.all()), bool(self.fluid_receivers.any())
+        return tuple(name for name in FUNCTIONS + PRESSURES + SLOPES * self.strain if exists(name, *places))
+
+    @property
+    def is_split(self) -> bool:
+        return (self.source_waves, self.receiver_waves) != (WAVES, WAVES)
+
     @property
     def frequencies(self) -> range:
-        return self.band or range(self.survey.frequency_count)
+        return range(1) if self.method == "static" else self.band or range(self.survey.frequency_count)
+
+    @property
+    def extent_km(self) -> float:
+        """About the largest length in the problem."""
+        depths = np.concatenate([self.source_depths, self.receiver_depths, self.stack.interfaces])
+        return float(np.hypot(self.survey.distances_km.max(), np.ptp(depths)))
 
     def omega(self, frequencies: slice) -> Complexes:
         """2πf − iα in rad/s."""
+        if self.method == "static":
+            return np.array([-1j * _STATIC_RATE * self.bounds.slowest.min() / self.extent_km])
         steps = np.maximum(np.arange(frequencies.start, frequencies.stop), self.zero_frequency_shift)
-        return (2 * np.pi * steps - 1j * self.survey.damping) / self.survey.duration_s
+        return self.survey.omega_at(steps)
+
+    def speed_factors(self, omega: Complexes) -> tuple[Complexes, Complexes]:
+        """Complex P and S speeds over the tabulated ones, [frequency, layer]. Static fields take those."""
+        if self.method == "static":
+            return (np.ones((1, len(self.model)), np.complex128),) * 2
+        return speed_factors(self.model, omega, self.attenuation)
 
     def library(self, spectra: Any, **presentation: Any) -> GreensLibrary:
         """The library that holds `spectra`, with its headers."""
@@ -154,24 +253,63 @@ class Problem:
                 "into its end %.0f times too large, so start earlier",
                 *(survey.distances_km[late[0, 2]], arrivals[(*late[0], 0)], np.exp(survey.damping)),
             )
-        media = self._source_media()
-        return GreensLibrary(survey, spectra, arrivals, media, self.model.name, self.method, **presentation)
+        return GreensLibrary(
+            survey,
+            spectra,
+            arrivals,
+            self.model.media_at(survey.source_depths_km),
+            self.model.name,
+            self.method,
+            model=self.model,
+            receiver_moduli=self._receiver_moduli() if self.strain else None,
+            **{"functions": self.functions, **presentation},
+        )
+
+    def static_library(self, offsets: Any, functions: tuple[str, ...] | None = None) -> StaticLibrary:
+        axes = self.survey.source_depths_km, self.survey.receiver_depths_km, self.survey.distances_km
+        return StaticLibrary(self.model, *axes, functions or self.functions, offsets)
 
     def _arrivals_s(self) -> Floats:
-        """[source, receiver, distance, 3]: the first P, SV and SH at the tabulated speeds."""
-        stack, times = self.stack, np.empty((*self.survey.shape, 3))
-        for s, r in np.ndindex(times.shape[:2]):
-            path = float(self.source_depths[s]), float(self.receiver_depths[r]), self.survey.distances_km
-            times[s, r, :, 0] = first_arrivals(stack.interfaces, stack.vp, *path)
-            times[s, r, :, 1:] = first_arrivals(stack.interfaces, stack.vs, *path)[:, None]
+        times = np.full((*self.survey.shape, 3), np.nan)
+        if self.method != "plane_waves":
+            for s, r in np.ndindex(times.shape[:2]):
+                depths = float(self.source_depths[s]), float(self.receiver_depths[r])
+                times[s, r] = arrival_times(self.stack, *depths, self.survey.distances_km)
         return times
 
-    def _source_media(self) -> Floats:
-        """[source, 6]: A, C, F, L, N in GPa, and the density."""
-        layers = layer_at(self.stack.interfaces, self.source_depths)
-        density = self.model.density[layers]
-        modulus, rigidity = density * self.model.vp[layers] ** 2, density * self.model.vs[layers] ** 2
-        return np.column_stack([modulus, modulus, modulus - 2 * rigidity, rigidity, rigidity, density])
+    def _receiver_moduli(self) -> Complexes:
+        """[receiver, 5, frequency]."""
+        factors = self.speed_factors(self.omega(slice(0, self.survey.frequency_count)))
+        layers = self.model.layers_at(self.survey.receiver_depths_km)
+        return self.model.love_constants(*factors)[:, :, layers].transpose(2, 0, 1)
+
+
+def static_problem(
+    model: LayeredModel,
+    sources_km: ArrayLike,
+    receivers_km: ArrayLike,
+    distances_km: ArrayLike,
+    **settings: Any,
+) -> Problem:
+    survey = Survey(
+        source_depths_km=sources_km,
+        receiver_depths_km=receivers_km,
+        distances_km=distances_km,
+        dt_s=1.0,
+        npts=2,
+    )
+    return Problem(model, survey, "static", **settings)
+
+
+def plane_wave_problem(
+    model: LayeredModel, slownesses_s_km: ArrayLike, survey: dict[str, Any], **settings: Any
+) -> Problem:
+    """`survey` holds the arguments of a `Survey`, but for its distances."""
+    slownesses = physical_vector("slownesses_s_km", slownesses_s_km)
+    require("slownesses_s_km", slownesses, slownesses >= 0, "{} s/km is negative; give its size")
+    # A wave that fades with depth has no limit at zero frequency, so the first sample is just above.
+    layout = Survey(distances_km=slownesses, **survey)
+    return Problem(model, layout, "plane_waves", zero_frequency_shift=ZERO_FREQUENCY_SHIFT, **settings)
 
 
 def require_inside(stack: FlatStack, survey: Survey, top: Boundary, bottom: Boundary) -> None:

@@ -6,17 +6,18 @@ Seismic Wave Propagation in Stratified Media, chapter 6). Looking up is looking 
 model, so both sweeps are one function.
 
 By reciprocity the forces are put at the receiver: the displacement and traction that they cause at a
-source give the response to every kind of source there. A material enters only through `impedance` and
-`descent`, and fields stay split into their downgoing and upgoing parts until `excitation` adds them.
+source give the response to every kind of source there. Fields stay split into their downgoing and
+upgoing parts until `excitation` adds them.
 """
 
 from seisbatch.arrays import Complexes, Floats
 from seisbatch.compiled import LANES
-from seisbatch.compiled.complex_lanes import reciprocal
-from seisbatch.compiled.lanes import Real, inlined, load_real, store
+from seisbatch.compiled.complex_lanes import spread
+from seisbatch.compiled.lanes import inlined, load_real, store
 from seisbatch.wavenumber.excitation import excite
-from seisbatch.wavenumber.isotropic import Waves, descent, impedance, load_waves, plane_waves
-from seisbatch.wavenumber.layout import FREE, RIGID, Integrands, Scratch, Stack
+from seisbatch.wavenumber.fluid import cross_fluids, vertical, without_slip
+from seisbatch.wavenumber.layout import FLUID, FREE, HALFSPACE, Integrands, Scratch, Stack
+from seisbatch.wavenumber.materials import descent, plane_waves, probe, sifted
 from seisbatch.wavenumber.operators import (
     Operator,
     inverse,
@@ -25,6 +26,7 @@ from seisbatch.wavenumber.operators import (
     mirrored,
     times_identity,
 )
+from seisbatch.wavenumber.waves import Wavenumber, Waves, impedance, load_waves
 
 
 @inlined
@@ -36,28 +38,57 @@ def fill_integrands(
     Only the nodes from `top` to `bottom` are visited; nothing comes back from beyond them. The number
     of wavenumbers is a multiple of `LANES`.
     """
-    final = stack.layer.shape[1] - 1
     for frequency in range(stack.media.shape[0]):
-        media = stack.media[frequency]
         for column in range(0, len(wavenumbers), LANES):
             k = load_real(wavenumbers, column)
-            _prepare_layers(k, media, stack, top, bottom, scratch)
-            for side in range(2):
-                near, far = (top, bottom) if side == 0 else (final - bottom, final - top)
-                _sweep(side, near, far, stack, scratch)
-            for side in range(2):
-                near, far = (top, bottom) if side == 0 else (final - bottom, final - top)
-                _connect(k, side, near, far, stack, scratch, pairs, out, frequency, column)
+            _respond(k, stack, top, bottom, pairs, scratch, out, frequency, column)
 
 
 @inlined
-def _prepare_layers(k: Real, media: Complexes, stack: Stack, top: int, bottom: int, scratch: Scratch) -> None:
+def fill_plane_waves(
+    slownesses: Floats, omega: Complexes, stack: Stack, scratch: Scratch, out: Integrands
+) -> None:
+    """The same at k = ω × slowness, for all pairs and nodes."""
+    for frequency in range(stack.media.shape[0]):
+        for column in range(0, len(slownesses), LANES):
+            k = load_real(slownesses, column) * spread(omega[frequency])
+            _respond(k, stack, 0, stack.layer.shape[1] - 1, out.place.size, scratch, out, frequency, column)
+
+
+@inlined
+def _respond(
+    k: Wavenumber,
+    stack: Stack,
+    top: int,
+    bottom: int,
+    pairs: int,
+    scratch: Scratch,
+    out: Integrands,
+    frequency: int,
+    column: int,
+) -> None:
+    final = stack.layer.shape[1] - 1
+    _prepare_layers(k, stack.media[frequency], stack, top, bottom, scratch)
+    for side in range(2):
+        near, far = (top, bottom) if side == 0 else (final - bottom, final - top)
+        _sweep(side, near, far, stack, scratch)
+    for side in range(2):
+        near, far = (top, bottom) if side == 0 else (final - bottom, final - top)
+        _connect(k, side, near, far, stack, scratch, pairs, out, frequency, column)
+
+
+@inlined
+def _prepare_layers(
+    k: Wavenumber, media: Complexes, stack: Stack, top: int, bottom: int, scratch: Scratch
+) -> None:
     for layer in range(stack.layer[0, top], stack.layer[0, bottom] + 1):
-        store(scratch.waves[layer], 0, plane_waves(k, media[layer]))
+        store(scratch.waves[layer], 0, plane_waves(k, stack.material[layer], media[layer]))
     for node in range(top, bottom):
         if stack.gap[0, node] > 0:
-            waves = load_waves(scratch.waves[stack.layer[0, node]], 0)
-            store(scratch.descents[node], 0, descent(k, waves, stack.gap[0, node]))
+            layer = stack.layer[0, node]
+            waves = load_waves(scratch.waves[layer], 0)
+            across = descent(k, waves, stack.material[layer], media[layer], stack.gap[0, node])
+            store(scratch.descents[node], 0, across)
 
 
 @inlined
@@ -69,11 +100,9 @@ def _sweep(side: int, near: int, far: int, stack: Stack, scratch: Scratch) -> No
         near += 1
 
     reflection = times_identity(0.0)
-    if far == final and stack.far_boundary[side] == RIGID:
-        reflection = times_identity(-1.0)
-    elif far == final and stack.far_boundary[side] == FREE:
-        upgoing = impedance(load_waves(scratch.waves[layer[far]], 0))
-        reflection = inverse(upgoing) @ mirrored(upgoing)
+    if far == final and stack.far_boundary[side] != HALFSPACE:
+        waves = load_waves(scratch.waves[layer[far]], 0)
+        reflection = _reflect(waves, stack.material[layer[far]], stack.far_boundary[side])
     store(scratch.reflections[side, far], 0, reflection)
 
     for node in range(far - 1, near - 1, -1):
@@ -81,41 +110,67 @@ def _sweep(side: int, near: int, far: int, stack: Stack, scratch: Scratch) -> No
             transfer = load_operator(scratch.descents[node if side == 0 else final - 1 - node], 0)
             reflection = mirrored(transfer) @ reflection @ transfer
         else:
-            here, beyond = scratch.waves[layer[node]], scratch.waves[layer[node + 1]]
-            reflection, transfer = _cross_interface(load_waves(here, 0), load_waves(beyond, 0), reflection)
+            here = load_waves(scratch.waves[layer[node]], 0)
+            beyond = load_waves(scratch.waves[layer[node + 1]], 0)
+            fluids = stack.material[layer[node]] == FLUID, stack.material[layer[node + 1]] == FLUID
+            reflection, transfer = _cross_interface(here, beyond, fluids, reflection)
         store(scratch.reflections[side, node], 0, reflection)
         store(scratch.transfers[side, node], 0, transfer)
 
 
 @inlined
-def _cross_interface(above: Waves, below: Waves, reflection_below: Operator) -> tuple[Operator, Operator]:
-    """Reflection and transmission at a welded interface, with all the reverberation beneath it.
+def _reflect(waves: Waves, material: int, boundary: int) -> Operator:
+    """At a free or rigid boundary."""
+    if material == FLUID:
+        return vertical(spread(1 + 0j if boundary == FREE else -1 + 0j))
+    if boundary == FREE:
+        return inverse(impedance(waves)) @ mirrored(impedance(waves))
+    return times_identity(-1.0)
+
+
+@inlined
+def _cross_interface(
+    above: Waves, below: Waves, fluids: tuple[bool, bool], reflection_below: Operator
+) -> tuple[Operator, Operator]:
+    """Reflection and transmission at an interface, with all the reverberation beneath it.
 
     In either material, traction = Z × displacement − (Z + mirrored Z) × downgoing wave. Traction and
-    displacement are the same on both sides.
+    displacement are the same on both sides. A fluid does not resist u and v, so beside one the same
+    equations hold, with the solid's sliding in the rows that the fluid lacks.
     """
+    if fluids[0] and fluids[1]:
+        return cross_fluids(above, below, reflection_below)
     z_above, z_below, one = impedance(above), impedance(below), times_identity(1.0)
     motion = one + reflection_below
     balance = (z_above - z_below) @ motion + z_below + mirrored(z_below)
     s = above.stiffness
     transmission = inverse(balance) @ make_diagonal(2.0 * s.u, 2.0 * s.w, 2.0 * s.v)
-    return motion @ transmission - one, transmission
+    reflection = motion @ transmission - one
+    if fluids[0]:
+        reflection = vertical(reflection.ww)
+    if fluids[1]:
+        transmission = without_slip(transmission)
+    return reflection, transmission
 
 
 @inlined
-def _launch(side: int, node: int, stack: Stack, scratch: Scratch) -> Operator:
-    """The onward wave just beyond a node, per unit force there."""
-    s = load_waves(scratch.waves[stack.layer[side, node]], 0).stiffness
-    direct = make_diagonal(0.5 * reciprocal(s.u), 0.5 * reciprocal(s.w), 0.5 * reciprocal(s.v))
+def _launch(
+    reading: int, k: Wavenumber, side: int, node: int, media: Complexes, stack: Stack, scratch: Scratch
+) -> Operator:
+    """The onward wave just beyond a receiver, with its echoes, that stands for a reading there."""
+    layer = stack.layer[side, node]
+    waves, material, medium = load_waves(scratch.waves[layer], 0), stack.material[layer], media[layer]
+    forth, back = probe(reading, k, waves, material, medium, 1.0 - 2.0 * side)
+    if len(stack.receiver_waves):
+        forth, back = sifted(forth, back, k, waves, material, medium, stack.receiver_waves, side)
     ahead = load_operator(scratch.reflections[side, node], 0)
     behind = mirrored(load_operator(scratch.reflections[1 - side, stack.layer.shape[1] - 1 - node], 0))
-    one = times_identity(1.0)
-    return inverse(one - behind @ ahead) @ (one + behind) @ direct
+    return inverse(times_identity(1.0) - behind @ ahead) @ (forth + behind @ back)
 
 
 @inlined
 def _connect(
-    k: Real,
+    k: Wavenumber,
     side: int,
     near: int,
     far: int,
@@ -127,7 +182,7 @@ def _connect(
     column: int,
 ) -> None:
     """Join each receiver to the sources beyond it. A source at its own depth counts as below it."""
-    sources = stack.source[side]
+    sources, media = stack.source[side], stack.media[frequency]
     while far >= near and sources[far] < 0:
         far -= 1
     previous = far + 1
@@ -137,16 +192,22 @@ def _connect(
             continue
         _extend_paths(side, start, previous, far, stack, scratch)
         previous = start
-        launched = _launch(side, start, stack, scratch)
-        for node in range(start + side, far + 1):
-            if sources[node] < 0 or out.place[sources[node], receiver] >= pairs:
-                continue
-            layer = stack.layer[side, node]
-            onward = load_operator(scratch.paths[sources[node]], 0) @ launched
-            returning = load_operator(scratch.reflections[side, node], 0) @ onward
-            waves, medium = load_waves(scratch.waves[layer], 0), stack.media[frequency, layer]
-            cell = (out.place[sources[node], receiver], frequency, column)
-            excite(k, onward, returning, waves, medium, 1.0 - 2.0 * side, out, cell)
+        for wanted in range(len(out.readings)):
+            reading = out.readings[wanted]
+            launched = _launch(reading, k, side, start, media, stack, scratch)
+            for node in range(start + side, far + 1):
+                if sources[node] < 0 or out.place[sources[node], receiver] >= pairs:
+                    continue
+                layer = stack.layer[side, node]
+                onward = load_operator(scratch.paths[sources[node]], 0) @ launched
+                returning = load_operator(scratch.reflections[side, node], 0) @ onward
+                waves, medium = load_waves(scratch.waves[layer], 0), media[layer]
+                if len(stack.source_waves):
+                    onward, returning = sifted(
+                        onward, returning, k, waves, stack.material[layer], medium, stack.source_waves, side
+                    )
+                cell = (reading, out.place[sources[node], receiver], frequency, column)
+                excite(k, onward, returning, waves, medium, 1.0 - 2.0 * side, out, cell)
 
 
 @inlined

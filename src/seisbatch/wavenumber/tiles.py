@@ -7,8 +7,9 @@ import numpy as np
 from seisbatch.arrays import Array, Floats
 from seisbatch.errors import InputError
 from seisbatch.machine import require_memory
-from seisbatch.waveforms.mechanisms import FUNCTIONS
+from seisbatch.waveforms.mechanisms import FUNCTIONS, exists
 from seisbatch.wavenumber.integration import BLOCK, integrate
+from seisbatch.wavenumber.plane_waves import plane_wave_spectra
 from seisbatch.wavenumber.problem import Problem, Tile
 from seisbatch.wavenumber.sampling import Sampling
 from seisbatch.wavenumber.wholespace import whole_space
@@ -21,12 +22,15 @@ _TILES_WANTED = 32
 
 # Seconds on one core of today, per wavenumber. They order the tasks and give a rough cost.
 _PER_NODE = 2.0e-8
+_ANISOTROPY = 1.6  # a node of a transversely isotropic model, against an isotropic one
 _PER_PAIR = 3.0e-8
 _PER_TRACE_SET = 8.0e-10
 _PER_BESSEL = 4.0e-9
 _PER_RESULT = 1.0e-6  # per spectral sample of all 15 functions, not per wavenumber
 
 _PROGRAM_BYTES = 200e6
+
+_METHODS = {"wholespace": whole_space, "plane_waves": plane_wave_spectra}
 
 
 class Tiling:
@@ -35,8 +39,9 @@ class Tiling:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         sources, receivers, distances = problem.survey.shape
-        receiver_step = _even_step(receivers, _MAX_PAIRS // min(sources, 16))
-        source_step = _even_step(sources, _MAX_PAIRS // receiver_step)
+        pairs = _MAX_PAIRS // (2 if problem.strain else 1)
+        receiver_step = _even_step(receivers, pairs // min(sources, 16))
+        source_step = _even_step(sources, pairs // receiver_step)
         wanted = min(_ROWS_WANTED // (source_step * receiver_step), len(problem.frequencies) // _TILES_WANTED)
         # A filter's corners move with frequency, so each then has a grid of its own.
         frequency_step = 1 if problem.phase_velocities_km_s else min(max(wanted, 1), _MAX_FREQUENCIES)
@@ -54,17 +59,18 @@ class Tiling:
 
     @property
     def result_bytes(self) -> float:
-        return (
-            8.0 * math.prod(self.problem.survey.shape) * len(FUNCTIONS) * self.problem.survey.frequency_count
-        )
+        survey = self.problem.survey
+        return 8.0 * math.prod(survey.shape) * len(self.problem.functions) * survey.frequency_count
 
     def estimate(self) -> tuple[Floats, float]:
         """Rough seconds for each tile, and bytes for a process. Refuses what cannot be computed here."""
         problem, survey = self.problem, self.problem.survey
         fewer = "use fewer samples, distances or depths, or split the job"
         # Headers of every trace, the list of tiles, and one receiver's traces when they are exported.
-        listed = 64.0 * math.prod(survey.shape) + 200.0 * len(self) + 64.0 * len(FUNCTIONS) * survey.npts
-        fixed = _PROGRAM_BYTES + listed + 1500.0 * math.prod(self.shape)
+        functions = max(len(problem.functions), len(FUNCTIONS))
+        listed = 64.0 * math.prod(survey.shape) + 200.0 * len(self) + 64.0 * functions * survey.npts
+        moduli = 400.0 * (len(problem.model) + survey.shape[1]) * survey.frequency_count * problem.strain
+        fixed = _PROGRAM_BYTES + listed + moduli + 100.0 * functions * math.prod(self.shape)
         require_memory(fixed, "this job", fewer)
 
         blocks = self._starts[-1]
@@ -85,27 +91,43 @@ class Tiling:
         problem = self.problem
         if problem.method == "wholespace":
             return [0.0] * len(tiles)
-        sampling = Sampling.for_tile(problem, tiles[0])
-        return [sampling.size(problem.omega(tile.frequencies)[-1], 1 / problem.stack.vs) for tile in tiles]
+        if problem.method == "plane_waves":
+            return [float(self.shape[2])] * len(tiles)
+        sampling, slowness = Sampling.for_tile(problem, tiles[0]), 1 / problem.bounds.slowest
+        return [sampling.size(problem.omega(tile.frequencies)[-1], slowness) for tile in tiles]
 
     def _seconds(self, tile: Tile, grid_sizes: Floats) -> Floats:
         sources, receivers, distances, _ = (axis.stop - axis.start for axis in tile)
         blocks, pairs = self._starts[-1], sources * receivers
         frequencies = np.diff(blocks, append=blocks.stop)
-        nodes = 2 * len(self.problem.model) + sources + receivers
-        per_frequency = _PER_NODE * nodes + pairs * (_PER_PAIR + _PER_TRACE_SET * distances)
-        per_wavenumber = frequencies * per_frequency + _PER_BESSEL * distances
-        return grid_sizes * per_wavenumber + _PER_RESULT * pairs * distances * frequencies
+        problem = self.problem
+        nodes = (2 * len(problem.model) + sources + receivers) * (
+            1 if problem.model.isotropic else _ANISOTROPY
+        )
+        sets = max(len(problem.functions) / len(FUNCTIONS), 1)
+        columns = 0 if problem.method == "plane_waves" else distances * (2 if problem.hankel_above_kr else 1)
+        per_frequency = _PER_NODE * nodes + pairs * sets * (_PER_PAIR + _PER_TRACE_SET * columns)
+        per_wavenumber = frequencies * per_frequency + _PER_BESSEL * columns
+        return grid_sizes * per_wavenumber + _PER_RESULT * sets * pairs * distances * frequencies
 
 
-def compute_tile(problem: Problem, tile: Tile) -> Array:
-    """The tile's part of `GreensLibrary.spectra`."""
-    spectra = (whole_space if problem.method == "wholespace" else integrate)(problem, tile)
-    shift = np.exp(1j * problem.omega(tile.frequencies) * problem.survey.start_times_s(*tile[:3])[..., None])
-    level = problem.source_depths[tile.sources, None] == problem.receiver_depths[tile.receivers]
-    shift[level[..., None] & (problem.survey.distances_km[tile.distances] == 0)] = 0
-    stored = (spectra * shift[..., None, :]).astype(np.complex64, order="C")
-    if not np.isfinite(stored).all():
+def compute_tile(problem: Problem, tile: Tile, functions: tuple[str, ...] | None = None) -> Array:
+    """The tile's part of `GreensLibrary.spectra`, for these of the problem's functions or for all."""
+    slots = {name: slot for slot, name in enumerate(functions or problem.functions)}
+    omega = problem.survey.omega_at(np.arange(tile.frequencies.start, tile.frequencies.stop))
+    shift = np.exp(1j * omega * problem.survey.start_times_s(*tile[:3])[..., None])
+    if problem.method != "plane_waves":
+        level = problem.source_depths[tile.sources, None] == problem.receiver_depths[tile.receivers]
+        shift[level[..., None] & (problem.survey.distances_km[tile.distances] == 0)] = 0
+    stored = np.zeros((*shift.shape[:3], len(slots), shift.shape[3]), np.complex64)
+    in_fluid = problem.fluid_sources[tile.sources]
+    with np.errstate(over="ignore"):
+        for name, spectra in _METHODS.get(problem.method, integrate)(problem, tile):
+            if name in slots:
+                stored[:, :, :, slots[name]] = spectra * shift
+                if not exists(name, source_in_fluid=True, receiver_in_fluid=True):
+                    stored[in_fluid, :, :, slots[name]] = 0
+    if not np.isfinite(stored.view(np.float32)).all():
         raise InputError(f"{problem.model.name}: the field overflows; check the units of all inputs")
     return stored
 

@@ -1,53 +1,60 @@
-"""Green's functions of a uniform solid without boundaries, in closed form."""
+"""Green's functions of a uniform medium without boundaries, in closed form."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from seisbatch.arrays import Complexes, Floats
-from seisbatch.earth.attenuation import speed_factors
-from seisbatch.waveforms.mechanisms import FUNCTIONS
+from seisbatch.arrays import Array, Complexes
+from seisbatch.wavenumber.dual import Dual
 from seisbatch.wavenumber.problem import Problem, Tile
 
 
-def whole_space(problem: Problem, tile: Tile) -> Complexes:
-    """Spectra [source, receiver, distance, function, frequency], with time counted from the origin.
+def whole_space(problem: Problem, tile: Tile) -> Iterator[tuple[str, Array]]:
+    """Named spectra [source, receiver, distance, frequency], with time counted from the origin.
 
     With γ the direction to the receiver, a force f gives A f + B γ (γ·f) (Aki and Richards 2002,
     eq. 4.35). Minus its divergence gives, for a moment tensor M, P γ (γ·Mγ) + Q γ tr M + S Mγ.
     """
     model, omega = problem.model, problem.omega(tile.frequencies)
-    p_factor, s_factor = speed_factors(model, omega, problem.attenuation)
-    down = (problem.receiver_depths[tile.receivers] - problem.source_depths[tile.sources, None])[
-        ..., None, None
-    ]
-    across = problem.survey.distances_km[tile.distances, None]
-    length = np.hypot(across, down)
+    p_factor, s_factor = problem.speed_factors(omega)
+    separation = problem.receiver_depths[tile.receivers] - problem.source_depths[tile.sources, None]
+    # Slopes are with distance and with the receiver's depth; there are none unless strain is wanted.
+    directions = np.eye(2)[: 2 * problem.strain, :, None, None, None, None]
+    across = Dual(problem.survey.distances_km[tile.distances, None], directions[:, 0])
+    down = Dual(separation[..., None, None], directions[:, 1])
+    length = np.hypot(across.value, down.value)
     length[length == 0] = 1.0  # The caller blanks these.
-    sin, cos = across / length, down / length
+    growth = (across.value * across.slopes + down.value * down.slopes) / length**2  # of ln(length)
+    per_length = Dual(1 / length, -growth / length)
+    sin, cos = across * per_length, down * per_length
 
-    vp, vs = model.vp * p_factor[:, 0], model.vs * s_factor[:, 0]
-    xp, xs = 1j * omega * length / vp, 1j * omega * length / vs
-    scale = 1 / (4 * np.pi * model.density * length)
-    p, s = scale * np.exp(-xp) / vp**2, scale * np.exp(-xs) / vs**2
-    near = scale * (_ramp_transform(xs) / vs**2 - _ramp_transform(xp) / vp**2)
+    def spherical_wave(speed: Complexes) -> tuple[Dual, Dual, Complexes]:
+        """iω × its travel time, the wave, and its share of the near field."""
+        x, scale = 1j * omega * length / speed, 1 / (4 * np.pi * model.density * length * speed**2)
+        wave = scale * np.exp(-x)
+        return Dual(x, x * growth), Dual(wave, -(1 + x) * wave * growth), scale * _ramp_transform(x)
 
-    a, b = s - near, 3 * near + p - s
-    radial = (15 * near + (6 + xp) * p - (6 + xs) * s) / length
-    trace = -b / length
-    tensor = ((3 + xs) * s - 2 * p - 6 * near) / length
-
-    def moment(m_gamma_r: Floats, m_gamma_z: Floats, tr: float = 0.0) -> tuple[Complexes, Complexes]:
-        along = radial * (sin * m_gamma_r + cos * m_gamma_z) + trace * tr
-        return -(along * cos + tensor * m_gamma_z), along * sin + tensor * m_gamma_r
-
-    named = {}
-    named["ZDD"], named["RDD"] = moment(-sin, 2 * cos)
-    named["ZDS"], named["RDS"] = moment(cos, sin)
-    named["ZSS"], named["RSS"] = moment(sin, 0 * cos)
-    named["ZEX"], named["REX"] = moment(sin, cos, 3.0)
-    named["TDS"], named["TSS"] = -tensor * cos, -tensor * sin
-    named["ZVF"], named["RVF"] = -(a + b * cos**2), b * sin * cos
-    named["ZHF"], named["RHF"], named["THF"] = -b * sin * cos, a + b * sin**2, -a
-    return np.stack([named[name] for name in FUNCTIONS], axis=3)
+    xp, p, near_p = spherical_wave(model.vp * p_factor[:, 0])
+    outward = (1 + xp) * p * per_length
+    named = {"ZEX": -outward * cos, "REX": outward * sin}
+    if model.fluid[0]:
+        yield "PEX", model.density * omega**2 * p.value
+    else:
+        xs, s, near_s = spherical_wave(model.vs * s_factor[:, 0])
+        near = Dual(near_s - near_p, (s.value - p.value - 3 * (near_s - near_p)) * growth)
+        a, b = s - near, 3 * near + p - s
+        radial = (15 * near + (6 + xp) * p - (6 + xs) * s) * per_length
+        tensor = ((3 + xs) * s - 2 * p - 6 * near) * per_length
+        for source, m_gamma_r, m_gamma_z in (("DD", -sin, 2 * cos), ("DS", cos, sin), ("SS", sin, 0 * cos)):
+            along = radial * (sin * m_gamma_r + cos * m_gamma_z)
+            named["Z" + source] = -(along * cos + tensor * m_gamma_z)
+            named["R" + source] = along * sin + tensor * m_gamma_r
+        named["TDS"], named["TSS"] = -tensor * cos, -tensor * sin
+        named["ZVF"], named["RVF"] = -(a + b * cos * cos), b * sin * cos
+        named["ZHF"], named["RHF"], named["THF"] = -named["RVF"], a + b * sin * sin, -a
+    for name, function in named.items():
+        yield name, function.value
+        yield from zip((name + "_dr", name + "_dz"), function.slopes, strict=False)
 
 
 def _ramp_transform(x: Complexes) -> Complexes:
