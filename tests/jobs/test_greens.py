@@ -167,7 +167,6 @@ def test_the_fingerprint_follows_all_that_tasks_depend_on(tmp_path):
         ({"distance_file": '"two.mod"'}, "distance_file sets this already"),
         ({"output": '"two.mod"'}, "one of the job's inputs"),
         ({"output": '"absent/out.h5"'}, "the folder .* does not exist"),
-        ({"model": MODEL_TEXT.replace("2.7", "0")}, "layer 1 is a fluid"),
         ({"model": MODEL_TEXT.replace("FLAT", "SPH"), "distances_km": 30000}, "antipode"),
         ({"dt_s": 1e300}, "dt_s: 1e.300 cannot be used"),
         ({"source_depths_km": 1e300}, "beyond the limit"),

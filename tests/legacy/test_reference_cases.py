@@ -16,7 +16,7 @@ from support.cps import assert_same_headers, read_blocks, relative_l2
 # Outputs, each with the one whose rows of tolerance.csv apply to it.
 CONVERGED = {
     "manual_sample": {"converged": "converged"},
-    "cus_q": {"futterman": "futterman", "kjartansson": "futterman"},
+    "cus_q": {"futterman": "futterman", "kjartansson": "futterman", "rspec": "rspec"},
     "low_q_eta_fref": {"eta0": "eta0", "fref10": "fref10", "kjartansson": "eta0", "noncausal": "eta0"},
     "depths": {"out": "out"},
     "shallow_interface_zero_offset": {
@@ -24,8 +24,12 @@ CONVERGED = {
     },
     "boundaries": {name: name for name in ("TR_BH", "TH_BH", "TF_BR", "TF_BF")},
     "spherical": {"out": "out"},
-    "phase_velocity_filter": {"p_band": "p_band", "s_band": "s_band"},
+    "phase_velocity_filter": {"p_band": "p_band", "s_band": "s_band", "p_band_hankel": "p_band_hankel"},
     "wholespace": {"q_integrated": "q_integrated"},
+    "water_layer": {name: name for name in ("source_in_solid", "source_in_water", "negative_thickness")},
+    "embedded_fluid": {"out": "out"},
+    "ti": {"elastic": "elastic", "with_q": "with_q"},
+    "wavefield_split": dict.fromkeys(("full", "SU", "SD", "RU", "RD"), "full"),
     "pulses_mech_sac": dict.fromkeys(
         (
             *("p1_V", "t2_V", "t1_V", "p2_A", "p2_V_Z", "t2_V_Z", "p2_D_IMP", "p2_V_IMP"),
@@ -92,7 +96,61 @@ def test_converged_outputs(ran, case, output):
     ours, theirs = both(ran, case, output)
     known = listed(case, CONVERGED[case][output], "expected_vs_pygrt", "coarser_vs_expected")
     assert_accepted(misfits(ours, theirs), known)
+    assert_same_headers(ours, theirs, fluid=case in ("water_layer", "embedded_fluid"))
+
+
+def take_static_term(ours, theirs):
+    """Give our traces CPS's term of zero frequency."""
+    for mine, expected in zip(ours, theirs, strict=True):
+        for name, trace in mine.traces.items():
+            growth = np.exp(2.5 * np.arange(len(trace)) / len(trace))
+            trace -= growth * np.mean((trace - expected.traces[name]) / growth)
+
+
+@pytest.mark.parametrize("output", ["SPUP", "SSDN", "RPUP"])
+def test_p_or_s_alone_matches_but_for_the_static_term_that_cps_truncates(ran, output):
+    """Apart, P and S have a long tail at zero frequency, of which CPS at XF = 16 misses up to all."""
+    ours, theirs = both(ran, "wavefield_split", output)
     assert_same_headers(ours, theirs)
+    if output == "RPUP":  # With XF = 8000, CPS's term makes RDD at 20 km start at this value.
+        static = np.mean(ours[0].traces["RDD"] / np.exp(2.5 * np.arange(64) / 64))
+        assert static == pytest.approx(0.71936e-7, rel=1e-3)
+    take_static_term(ours, theirs)
+    known = listed("wavefield_split", "full", "expected_vs_pygrt")
+    # An explosion sends out no S, so those traces are rounding.
+    known = {key: error for key, error in known.items() if output != "SSDN" or "EX" not in key[-1]}
+    assert_accepted(misfits(ours, theirs), known)
+
+
+@pytest.mark.parametrize("output", ["true", "modified", "ti"])
+def test_plane_waves(ran, output):
+    ours, theirs = both(ran, "p_tau", output)
+    assert_same_headers(ours, theirs)
+    assert max(misfits(ours, theirs).values()) <= 1e-4
+
+
+def test_receiver_functions(ran):
+    folder, expected = ran("receiver_functions")
+    files = list(expected.glob("*.sac"))
+    assert len(files) == 12
+    for path in files:
+        assert_same_sac(folder / path.name, path, 1e-4)
+
+
+def test_strain_stress_and_rotation(ran):
+    folder, expected = ran("strain")
+    with shared("reference", "wavenumber", "strain", "tolerance.csv").open() as stream:
+        known = {row["trace"]: float(row["coarser_vs_expected"]) for row in csv.DictReader(stream)}
+    files = sorted(expected.glob("000*"))
+    assert [path.name for path in files] == sorted(path.name for path in folder.glob("000*"))
+    found = {}
+    for path in files:
+        name = path.name[17:]
+        samples = (np.fromfile(each, "<f4", offset=632) for each in (folder / path.name, path))
+        found[name] = relative_l2(*samples)
+        if "." in path.name:  # srotate96's headers differ, as docs/legacy.md says.
+            assert_same_sac(folder / path.name, path, max(5e-3, 3 * known[name]))
+    assert_accepted(found, known)
 
 
 def test_displacement_matches_but_for_the_static_term_that_cps_truncates(ran):
@@ -102,9 +160,7 @@ def test_displacement_matches_but_for_the_static_term_that_cps_truncates(ran):
     """
     ours, theirs = both(ran, "pulses_mech_sac", "p2_D")
     assert_same_headers(ours, theirs)
-    growth = np.exp(2.5 * np.arange(128) / 128)
-    for name, trace in ours[0].traces.items():
-        trace -= growth * np.mean((trace - theirs[0].traces[name]) / growth)
+    take_static_term(ours, theirs)
     assert_accepted(misfits(ours, theirs), listed("pulses_mech_sac", "p1_V", "expected_vs_pygrt"))
 
 
@@ -146,7 +202,7 @@ def test_analytic_whole_space(ran, output):
             )
 
 
-@pytest.mark.parametrize("case", [*CONVERGED, "prep_defaults"])
+@pytest.mark.parametrize("case", [*CONVERGED, "prep_defaults", "p_tau", "strain"])
 def test_control_files_are_identical(ran, case):
     folder, expected = ran(case)
     files = list(expected.glob("*.dat"))

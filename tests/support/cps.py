@@ -40,10 +40,11 @@ def relative_l2(trace, truth):
     return np.linalg.norm(trace - truth) / np.linalg.norm(truth)
 
 
-def assert_same_headers(ours, theirs):
+def assert_same_headers(ours, theirs, *, fluid=False):
     """Letter for letter, but for the arrival times.
 
-    CPS's nearly horizontal rays are early, by up to 1 %, since their slowness stops at 0.99/v.
+    CPS's nearly horizontal rays are early, by up to 1 %, since their slowness stops at 0.99/v. Its times of
+    S through a fluid are not to be trusted, so there only their presence is compared.
     """
     assert len(ours) == len(theirs)
     for mine, expected in zip(ours, theirs, strict=True):
@@ -51,5 +52,8 @@ def assert_same_headers(ours, theirs):
         assert mine.header[13:] == expected.header[13:]
         assert mine.trace_headers == expected.trace_headers
         times, cps_times = (np.array(block.header[12].split(), float) for block in (mine, expected))
+        assert ((times < 0) == (cps_times < 0)).all()
+        if fluid:
+            times, cps_times = times[:1], cps_times[:1]
         assert (-1e-5 * abs(cps_times) <= times - cps_times).all()
         assert (times - cps_times <= 0.01 * abs(cps_times)).all()

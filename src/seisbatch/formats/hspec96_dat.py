@@ -1,4 +1,4 @@
-"""hspec96.dat, the control file that hprep96 hands to hspec96 and hwhole96."""
+"""hspec96.dat, the control file that hprep96 hands to hspec96, and its twin for plane waves."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import TypeVar, get_args
 
 import numpy as np
 
+from seisbatch.arrays import Floats
 from seisbatch.errors import FieldError, InputError
 from seisbatch.files import replacing
 from seisbatch.formats.fortran import e_format, i_format
@@ -17,6 +18,10 @@ from seisbatch.waveforms.survey import Boundary, ReduceBy, Survey
 T = TypeVar("T")
 
 CONTROL_PATH = Path("hspec96.dat")
+PLANE_WAVE_PATH = Path("hspec96p.dat")
+
+NO_DAMPING = 1e-9  # stands for ALP = 0, and still tells upgoing waves from downgoing ones
+MAX_SLOWNESSES = 1_000_000
 
 EARTHQUAKE_AND_EXPLOSION, EXPLOSION_AND_FORCES = FUNCTIONS[:10], FUNCTIONS[8:]
 
@@ -30,13 +35,17 @@ _FUNCTION_SETS = (
     FUNCTIONS[10:],
     ("TDS", "TSS", "THF"),
 )
+_LAST_LINES = {"hprep96": ("CMAX", "C1", "C2", "CMIN"), "hprep96p": ("PMIN", "PMAX", "DP", "TRUE")}
 _BOUNDARIES: tuple[Boundary, ...] = ("halfspace", "free", "rigid")
 _REDUCTIONS: tuple[ReduceBy, ...] = get_args(ReduceBy)
 
 
 @dataclass(frozen=True)
 class Control:
-    """`band` counts spectral samples from 0. `corners` are CMAX, C1, C2 and CMIN, or −1 where unset."""
+    """`band` counts spectral samples from 0. `corners` are CMAX, C1, C2 and CMIN, or −1 where unset.
+
+    For plane waves they are PMIN, PMAX, DP and a number that is positive for the true phase.
+    """
 
     survey: Survey
     band: range
@@ -49,6 +58,18 @@ class Control:
     corners: tuple[float, ...]
 
 
+def slownesses(first: float, last: float, step: float) -> Floats:
+    if not 0 <= first <= last or (step <= 0 and first < last):
+        problem = f"steps of {step:g} s/km do not lead from {first:g} to {last:g}"
+        raise FieldError("PMIN, PMAX and DP", f"{problem}; give rising slownesses from 0 or more")
+    steps = (last - first) / step if first < last else 0
+    if steps >= MAX_SLOWNESSES:
+        raise FieldError(
+            "DP", f"that makes {steps:.3g} slownesses, and the limit is {MAX_SLOWNESSES:,}; widen it"
+        )
+    return first + step * np.arange(int(steps + 1e-4) + 1)
+
+
 def write_control(path: Path, control: Control) -> None:
     survey = control.survey
 
@@ -59,7 +80,7 @@ def write_control(path: Path, control: Control) -> None:
     exact = float(f"{survey.dt_s:.4g}") == survey.dt_s
     lines = [
         i_format(_REDUCTIONS.index(survey.reduce_by)),
-        e_format(survey.damping, 12, 4)
+        e_format(survey.damping * (survey.damping > NO_DAMPING), 12, 4)
         + (e_format(survey.dt_s, 12, 4) if exact else e_format(survey.dt_s, 18, 10)),
         i_format(survey.npts, control.band.start + 1, control.band.stop),
         i_format(_FUNCTION_SETS.index(control.functions)),
@@ -78,7 +99,7 @@ def write_control(path: Path, control: Control) -> None:
 
 def read_control(path: Path) -> Control:
     if not path.exists():
-        raise InputError(f"{path} does not exist; run hprep96 in this folder first")
+        raise InputError(f"{path} does not exist; run {_maker(path)} in this folder first")
     reader = _Reader(path)
     reduce_by = reader.code("the start-time rule", _REDUCTIONS)
     timing = reader.line()
@@ -95,7 +116,7 @@ def read_control(path: Path) -> Control:
     model_name = reader.line().text.strip()
     xl, xf = reader.line().numbers(("XL", "XF"))
     sources, receivers, distances = reader.table("HS"), reader.table("HR"), reader.table("DIST", "T0", "VRED")
-    corners = tuple(reader.line().numbers(("CMAX", "C1", "C2", "CMIN")))
+    corners = tuple(reader.line().numbers(_LAST_LINES[_maker(path)]))
     try:
         survey = Survey(
             source_depths_km=sources[0],
@@ -106,11 +127,15 @@ def read_control(path: Path) -> Control:
             dt_s=dt,
             npts=npts,
             reduce_by=reduce_by,
-            damping=damping,
+            damping=NO_DAMPING if damping == 0 and path.name == PLANE_WAVE_PATH.name else damping,
         )
     except FieldError as error:
         raise (counts if error.field == "npts" else timing).error(str(error)) from None
     return Control(survey, range(first - 1, last), functions, top, bottom, model_name, xl, xf, corners)
+
+
+def _maker(path: Path) -> str:
+    return "hprep96p" if path.name == PLANE_WAVE_PATH.name else "hprep96"
 
 
 class _Reader:
@@ -120,7 +145,7 @@ class _Reader:
 
     def line(self) -> Line:
         if (line := next(self._lines, None)) is None:
-            raise InputError.at(self._path, None, "the file ends too soon; run hprep96 again")
+            raise InputError.at(self._path, None, f"the file ends too soon; run {_maker(self._path)} again")
         return line
 
     def code(self, name: str, choices: Sequence[T]) -> T:

@@ -14,11 +14,13 @@ from seisbatch.formats.file96 import GREEN_SLOTS, UNDEFINED
 from seisbatch.formats.text import header_text
 from seisbatch.waveforms.gather import Ray
 from seisbatch.waveforms.library import GreensLibrary
+from seisbatch.waveforms.mechanisms import PRESSURES
 
 GRN_PATH = Path("hspec96.grn")
+STRAIN_PATH = Path("hspec96ss.grn")  # only its name is CPS's; it holds a library in HDF5
 
 _PROGRAMS = {1: "hspec96", 2: "hspec96p", 3: "hwhole96", 4: "hudson96"}
-_METHOD_CODES = {"wavenumber": 1, "wholespace": 3}
+_METHOD_CODES = {"wavenumber": 1, "plane_waves": 2, "wholespace": 3}
 
 _SAMPLING = "4f3ifi"  # α, lowest and highest frequency, dt, N, their indices from 1, df, N + 2
 _PLACE = "13f"  # distance, start, two depths, three arrivals, six constants of the source layer
@@ -45,16 +47,24 @@ def write_grn(stream: BinaryIO, library: GreensLibrary, band: range | None = Non
     edges = df * band[0], df * band[-1]
     record(_SAMPLING, alpha, *edges, survey.dt_s, survey.npts, band.start + 1, band.stop, df, survey.npts + 2)
     record("80s", header_text(library.model_name, 80).encode())
-    samples = np.empty((len(band), len(library.functions)), _sample_type("="))
-    samples["before"] = samples["after"] = 8
-    starts = survey.start_times_s()
+    starts, omega = survey.start_times_s(), survey.omega
     for index, spectra in library.each_spectrum():
         ray = library.ray(index)
-        depths = ray.source_depth_km, ray.receiver_depth_km
-        record(_PLACE, ray.distance_km, starts[index], *depths, *ray.arrivals_s, *ray.source_medium)
-        record(_FLAGS, *(name in library.functions for name in GREEN_SLOTS))
-        # CPS counts the damping from the origin time, though the phase from the first sample.
-        samples["value"] = spectra[:, band.start : band.stop].T * np.float32(np.exp(-alpha * starts[index]))
+        depths, arrivals = (
+            (ray.source_depth_km, ray.receiver_depth_km),
+            np.nan_to_num(ray.arrivals_s, nan=UNDEFINED),
+        )
+        record(_PLACE, ray.distance_km, starts[index], *depths, *arrivals, *ray.source_medium)
+        present = {library.functions[number]: number for number in library.present(index)}
+        record(_FLAGS, *(name in present for name in GREEN_SLOTS))
+        # CPS stores tension over ω², and counts damping from the origin time but phase from the first sample.
+        stored = [
+            spectra[present[n]] / (omega**2 if n in PRESSURES else 1) for n in GREEN_SLOTS if n in present
+        ]
+        samples = np.empty((len(band), len(stored)), _sample_type("="))
+        samples["before"] = samples["after"] = 8
+        by_frequency = np.reshape(stored, (-1, len(omega)))[:, band.start : band.stop].T
+        samples["value"] = by_frequency * np.float32(np.exp(-alpha * starts[index]))
         stream.write(samples.data)
     record(_END, -1.0, 0.0)
 

@@ -1,24 +1,29 @@
 """SAC files of header version 6, binary and alphanumeric, filled in as f96tosac does."""
 
 import logging
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from seisbatch.arrays import Array
+from seisbatch.arrays import Array, Floats
 from seisbatch.errors import InputError
 from seisbatch.formats.fortran import g_format
-from seisbatch.formats.text import header_text
-from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Trace
+from seisbatch.formats.text import header_text, open_input
+from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Moment, Ray, Trace
 
 log = logging.getLogger(__name__)
 
 UNDEFINED = -12345
+_HEADER_BYTES = 632
 
 # Word numbers, from 0. CPS keeps the times of the extremes in two words that SAC leaves unused.
 _FLOATS = {
-    "delta": 0, "depmin": 1, "depmax": 2, "b": 5, "e": 6, "o": 7, "a": 8, "t0": 10, "t1": 11,
+    "delta": 0, "depmin": 1, "depmax": 2, "b": 5, "e": 6, "o": 7, "a": 8, "t0": 10, "t1": 11, "t2": 12,
     "stla": 31, "stlo": 32, "stel": 33, "stdp": 34, "evla": 35, "evlo": 36, "evdp": 38,
+    "user0": 40, "user1": 41, "user2": 42, "user4": 44, "user5": 45,
     "dist": 50, "az": 51, "baz": 52, "gcarc": 53, "depmen": 56, "cmpaz": 57, "cmpinc": 58,
     "timmax": 64, "timmin": 65,
 }  # fmt: skip
@@ -35,6 +40,9 @@ _STRINGS = {
     "ka": 5,
     "kt0": 6,
     "kt1": 7,
+    "kt2": 8,
+    "kuser0": 17,
+    "kuser1": 18,
     "kcmpnm": 20,
     "knetwk": 21,
 }
@@ -70,6 +78,80 @@ def sac_bytes(gather: Gather, trace: Trace, *, text: bool = False, **header: flo
     return floats.tobytes() + integers.tobytes() + "".join(strings).encode() + samples.tobytes()
 
 
+def receiver_function_bytes(
+    name: str,
+    samples: Floats,
+    dt_s: float,
+    start_s: float,
+    gaussian: float,
+    slowness: float,
+    maker: str = "SYNTH",
+) -> bytes:
+    """With the header that CPS's programs for receiver functions read."""
+    nan = np.nan
+    trace = Trace(name, samples, dt_s, Moment(second=start_s), nan, nan)
+    gather = Gather(Ray(nan, nan, nan, azimuth=nan, back_azimuth=nan), (trace,), "", "", "", station="RFTN")
+    words: dict[str, float | str] = {"user0": gaussian, "user4": slowness, "user5": 100.0, "lcalda": 1}
+    words |= {
+        "kevnm": "Rftn",
+        "kevnm_end": str(UNDEFINED),
+        "kuser0": "Rftn",
+        "kuser1": maker,
+        "knetwk": "",
+        "ko": str(UNDEFINED),
+    }
+    return sac_bytes(gather, trace, text=False, **words)
+
+
+class SacFile(NamedTuple):
+    """A binary file as it was read, but little-endian."""
+
+    floats: Array
+    integers: Array
+    strings: bytes
+    samples: Floats
+
+    def number(self, name: str) -> float:
+        """NaN if it is not set."""
+        value = float(self.floats[_FLOATS[name]])
+        return np.nan if value == UNDEFINED else value
+
+    def rewritten(self, samples: Floats, **header: float | str) -> bytes:
+        """With as many other samples, and these words changed."""
+        floats, strings, data = self.floats.copy(), bytearray(self.strings), samples.astype("<f4")
+        for name, value in {**_extremes(data, self.number("b"), self.number("delta")), **header}.items():
+            if isinstance(value, str):
+                strings[8 * _STRINGS[name] : 8 * _STRINGS[name] + 8] = header_text(value, 8).encode()
+            else:
+                floats[_FLOATS[name]] = UNDEFINED if np.isnan(value) else value
+        return floats.tobytes() + self.integers.tobytes() + strings + data.tobytes()
+
+
+def read_sac(path: Path) -> SacFile:
+    """A binary file of either byte order. One of version 7 becomes one of version 6."""
+    with open_input(path, "SAC file") as stream:
+        header, size = stream.read(_HEADER_BYTES).ljust(_HEADER_BYTES), path.stat().st_size
+        for order in "<>":
+            integers = np.frombuffer(header, f"{order}i4", 40, 280).astype("<i4")
+            count = int(integers[_INTEGERS["npts"]])
+            if integers[_INTEGERS["nvhdr"]] in (6, 7) and 0 < count <= (size - _HEADER_BYTES) // 4:
+                integers[_INTEGERS["nvhdr"]] = 6
+                floats = np.frombuffer(header, f"{order}f4", 70).astype("<f4")
+                samples = np.frombuffer(stream.read(4 * count), f"{order}f4").astype(np.float64)
+                return SacFile(floats, integers, header[440:], samples)
+    raise InputError.at(path, None, "this is not a whole, binary SAC file; write it again")
+
+
+def _extremes(samples: Array, begin: float, dt: float) -> Mapping[str, float]:
+    return {
+        "depmin": samples.min(),
+        "depmax": samples.max(),
+        "depmen": float(samples.mean(dtype=np.float64)),
+        "timmax": begin + dt * float(samples.argmax()),
+        "timmin": begin + dt * float(samples.argmin()),
+    }
+
+
 def _lines(fields: list[str], per_line: int) -> bytes:
     return "".join("".join(fields[i : i + per_line]) + "\n" for i in range(0, len(fields), per_line)).encode()
 
@@ -95,11 +177,7 @@ def _header(gather: Gather, trace: Trace, samples: Array) -> dict[str, float | s
         "delta": dt,
         "b": begin,
         "e": begin + (len(samples) - 1) * dt,
-        "depmin": samples.min(),
-        "depmax": samples.max(),
-        "depmen": samples.mean(dtype=np.float64),
-        "timmax": begin + dt * float(samples.argmax()),
-        "timmin": begin + dt * float(samples.argmin()),
+        **_extremes(samples, begin, dt),
         "evdp": ray.source_depth_km,
         "stel": ray.receiver_depth_km,
         "dist": ray.distance_km,

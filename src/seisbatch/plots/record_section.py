@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from seisbatch.arrays import require_choice
+from seisbatch.plots.records import chosen_names
 from seisbatch.plots.wiggles import MOST_TRACES, draw_wiggles
 from seisbatch.waveforms.library import GreensLibrary
 
 _AXES = ("source depth", "receiver depth", "distance")
-_PREFERRED = ("ZDD", "RDS", "TSS")
 
 
 def record_section(
@@ -23,10 +22,6 @@ def record_section(
 
     A depth that is left out and not plotted against is the middle source or the first receiver.
     """
-    if not functions:
-        functions = _PREFERRED if set(_PREFERRED) <= set(library.functions) else library.functions[:3]
-    for name in functions:
-        require_choice("function", name, library.functions)
     survey = library.survey
     coordinates = survey.source_depths_km, survey.receiver_depths_km, survey.distances_km
     chosen = library.select(source_depth_km, receiver_depth_km, None)
@@ -38,6 +33,11 @@ def record_section(
     places = [(*fixed[:along], i, *fixed[along + 1 :]) for i in shown]
     index = tuple(np.transpose(places))
     positions = coordinates[along][shown]
+    present = {number for place in places for number in library.present(place)}
+    functions = chosen_names(functions, [name for i, name in enumerate(library.functions) if i in present])
+    axes = [(name, "km") for name in _AXES]
+    if library.method == "plane_waves":
+        axes[2] = "slowness", "s/km"
 
     # Reduce by the survey's own velocity, so that the windows line up.
     speeds = np.unique(survey.reduction_km_s)
@@ -52,15 +52,19 @@ def record_section(
     for panel, name in zip(panels, functions, strict=True):
         draw_wiggles(panel, times, traces[:, library.functions.index(name)], positions, downward=along < 2)
         for column, label, colour in ((0, "first P", "#0072b2"), (1, "first S", "#d55e00")):
-            panel.plot(arrivals[:, column], positions, "|--", color=colour, linewidth=0.7, label=label)
+            if np.isfinite(arrivals[:, column]).any():
+                panel.plot(arrivals[:, column], positions, "|--", color=colour, linewidth=0.7, label=label)
         panel.set_title(name)
         panel.set_xlabel(f"time − {survey.reduce_by} / {speeds[0]:g} km/s (s)" if reduced else "time (s)")
-    panels[0].set(xlim=(times.min(), times.max()), ylabel=f"{_AXES[along]} (km)")
+    panels[0].set(xlim=(times.min(), times.max()), ylabel="{} ({})".format(*axes[along]))
     if along < 2:
         panels[0].invert_yaxis()
-    panels[-1].legend(loc="lower right", framealpha=0.95)
+    if panels[-1].lines:
+        panels[-1].legend(loc="lower right", framealpha=0.95)
     where = ", ".join(
-        f"{_AXES[axis]} {coordinates[axis][fixed[axis]]:g} km" for axis in range(3) if axis != along
+        f"{name} {coordinates[axis][fixed[axis]]:g} {unit}"
+        for axis, (name, unit) in enumerate(axes)
+        if axis != along
     )
     what = f"{library.quantity}, pulse {library.pulse.describe(survey.dt_s)}, each trace scaled to its peak"
     figure.suptitle(f"{library.model_name}: {where}\n{what}", parse_math=False)

@@ -1,30 +1,35 @@
-"""A library in the legacy formats, and its picture."""
+"""The exports and the picture of whatever a `greens` job gave."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seisbatch.errors import InputError
-from seisbatch.files import filling, refuse_existing, writing
-from seisbatch.formats.file96 import write_file96
-from seisbatch.formats.hspec96_grn import write_grn
-from seisbatch.formats.lists import power_of_two
-from seisbatch.formats.sac import DistinctNames, sac_bytes
+from seisbatch.jobs.greens.library_exports import export_library
+from seisbatch.jobs.greens.record_exports import export_csv, export_sac
+from seisbatch.jobs.greens.store import Result
 from seisbatch.waveforms.library import GreensLibrary
 from seisbatch.waveforms.pulses import Pulse, Quantity, Shape
+from seisbatch.waveforms.statics import StaticLibrary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMATS = {"file96": "{}.f96", "sac": "{}_sac", "grn": "hspec96.grn", "hspec96.grn": "hspec96.grn"}
+FORMATS = {
+    "file96": "{}.f96",
+    "sac": "{}_sac",
+    "grn": "hspec96.grn",
+    "hspec96.grn": "hspec96.grn",
+    "pyrocko": "{}_store",
+    "pyrocko-forces": "{}_forces",
+    "fk": "{}_fk",
+    "csv": "{}.csv",
+}
 """Each format, and the name that it gets from the result's."""
-
-log = logging.getLogger(__name__)
 
 
 def export(
-    library: GreensLibrary,
+    result: Result,
     file_format: str,
     output: Path,
     *,
@@ -33,22 +38,20 @@ def export(
     duration: float | None = None,
     quantity: Quantity | None = None,
 ) -> None:
-    if file_format.endswith("grn") and (pulse or quantity or duration is not None):
-        raise InputError("hspec96.grn holds spectra, with no pulse or quantity; give those to hpulse96")
-    if pulse or duration is not None:
-        library = library.with_pulse(_changed(library.pulse, pulse or library.pulse.shape, duration))
-    library = library.with_pulse(quantity=quantity)
-    if file_format == "sac":
-        _export_sac(library, output, overwrite)
+    changed = pulse or quantity or duration is not None
+    if isinstance(result, GreensLibrary):
+        if file_format.endswith("grn") and changed:
+            raise InputError("hspec96.grn holds spectra, with no pulse or quantity; give those to hpulse96")
+        if pulse or duration is not None:
+            result = result.with_pulse(_changed(result.pulse, pulse or result.pulse.shape, duration))
+        export_library(result, file_format, output, overwrite, quantity)
         return
-    refuse_existing(output, overwrite)
-    with writing(output) as stream:
-        if file_format == "file96":
-            write_file96(stream, library.gathers())
-            return
-        if library.survey.npts != power_of_two(library.survey.npts):
-            log.warning("CPS's own hpulse96 needs a power of two, not %d samples", library.survey.npts)
-        write_grn(stream, library)
+    if changed:
+        raise InputError("only a library of waves takes another pulse or quantity; leave these options out")
+    offered = "csv" if isinstance(result, StaticLibrary) or result.dt_s is None else "sac"
+    if file_format != offered:
+        raise InputError(f"this result cannot be written as {file_format}; use --format {offered}")
+    (export_csv if offered == "csv" else export_sac)(result, output, overwrite)
 
 
 def _changed(pulse: Pulse, shape: Shape, duration_s: float | None) -> Pulse:
@@ -60,24 +63,20 @@ def _changed(pulse: Pulse, shape: Shape, duration_s: float | None) -> Pulse:
     return Pulse(shape, duration_s, centred=pulse.centred and shape != "ohnaka")
 
 
-def _export_sac(library: GreensLibrary, folder: Path, overwrite: bool) -> None:
-    """Files named distance_source_receiver.FUNCTION.sac, in km."""
-    distinct = DistinctNames()
-    with filling(folder, overwrite) as draft:
-        for gather in library.gathers():
-            ray = gather.ray
-            place = f"{ray.distance_km:09.3f}_{ray.source_depth_km:08.3f}_{ray.receiver_depth_km:08.3f}"
-            for trace in gather.traces:
-                (draft / distinct(place, f"{trace.name}.sac")).write_bytes(sac_bytes(gather, trace))
-
-
 def plot(
-    library: GreensLibrary,
+    result: Result,
     *,
     function: Sequence[str] = (),
     source_depth: float | None = None,
     receiver_depth: float | None = None,
 ) -> "Figure":
+    from seisbatch.plots import records
     from seisbatch.plots.record_section import record_section
 
-    return record_section(library, [name.upper() for name in function], source_depth, receiver_depth)
+    if isinstance(result, GreensLibrary):
+        return record_section(result, function, source_depth, receiver_depth)
+    if isinstance(result, StaticLibrary):
+        return records.static_profiles(result, function, source_depth, receiver_depth)
+    if source_depth is not None or receiver_depth is not None:
+        raise InputError("only a library has depths to choose from; leave these options out")
+    return records.channel_panels(result, function)

@@ -1,20 +1,24 @@
 """The keys of a `greens` job."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
+from seisbatch.batch.work import Work
 from seisbatch.earth.attenuation import AttenuationLaw
+from seisbatch.earth.layered import LayeredModel
 from seisbatch.formats.lists import read_distance_file, read_pulse_file
 from seisbatch.formats.model96 import read_model96
 from seisbatch.jobs.greens.work import GreensWork
 from seisbatch.jobs.jobfile import JobFile, Table
 from seisbatch.jobs.values import listed_values
-from seisbatch.waveforms.mechanisms import FUNCTIONS
+from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES
 from seisbatch.waveforms.pulses import Pulse, Quantity, Shape
+from seisbatch.waveforms.receiver_functions import Incidence
 from seisbatch.waveforms.survey import DEFAULT_DAMPING, Boundary, ReduceBy, Survey
-from seisbatch.wavenumber.problem import DEFAULT_TOLERANCE, Method, Problem
+from seisbatch.wavenumber.problem import DEFAULT_TOLERANCE, Problem, plane_wave_problem, static_problem
+from seisbatch.wavenumber.splitting import WAVES
 
 
 class PulseKeys(Table):
@@ -26,12 +30,15 @@ class PulseKeys(Table):
 
 class GreensKeys(Table):
     kind: str
-    model: str
+    model: str | None = None
     output: str | None = None
-    method: Method = "wavenumber"
-    source_depths_km: Any
+    method: Literal[
+        "wavenumber", "wholespace", "plane_waves", "static", "receiver_functions", "superposition"
+    ] = "wavenumber"
+    source_depths_km: Any = None
     receiver_depths_km: Any = 0.0
     distances_km: Any = None
+    slownesses_s_km: Any = None
     dt_s: float | None = None
     npts: int | None = None
     start_s: float = 0.0
@@ -43,69 +50,127 @@ class GreensKeys(Table):
     bottom: Boundary = "halfspace"
     attenuation: AttenuationLaw = "futterman"
     phase_velocities_km_s: list[float] | None = None
+    hankel_above_kr: float | None = None
     tolerance: float = DEFAULT_TOLERANCE
-    functions: list[str] = Field(default_factory=lambda: list(FUNCTIONS))
+    strain: bool = False
+    source_waves: Any = WAVES
+    receiver_waves: Any = WAVES
+    true_phase: bool = False
+    functions: list[str] | None = None
     quantity: Quantity = "velocity"
     pulse: dict[str, Any] = Field(default_factory=dict)
+    wave: Incidence = "p"
+    gaussian: float = 1.0
+    library: str | None = None
+    sources: list[dict[str, Any]] | None = None
+    receivers_km: Any = None
+    fibre: dict[str, Any] | None = None
+    axes: Any = 0.0
+    rate: bool = False
 
 
-_WINDOW_KEYS = ("distances_km", "dt_s", "npts", "start_s", "reduction_km_s")
-_INTEGRATION_KEYS = ("top", "bottom", "phase_velocities_km_s", "tolerance")
+_ALWAYS = ("kind", "method", "output")
+_WINDOW = "distances_km dt_s npts start_s reduction_km_s"
+_DEPTHS, _TRACES = "model source_depths_km", "receiver_depths_km damping attenuation functions quantity pulse"
+_SURVEY = f"{_TRACES} {_WINDOW} distance_file reduce_by strain"
+_SPLIT = "top bottom source_waves receiver_waves"
+# For each method, the keys that it needs and those that it may have.
+_KEYS = {
+    "wavenumber": (_DEPTHS, f"{_SURVEY} {_SPLIT} phase_velocities_km_s hankel_above_kr tolerance"),
+    "wholespace": (_DEPTHS, _SURVEY),
+    "plane_waves": (f"{_DEPTHS} slownesses_s_km dt_s npts", f"{_TRACES} {_SPLIT} start_s true_phase"),
+    "static": (f"{_DEPTHS} distances_km", "receiver_depths_km top bottom tolerance strain functions"),
+    "receiver_functions": (
+        "model slownesses_s_km dt_s npts",
+        "receiver_depths_km start_s attenuation wave gaussian",
+    ),
+    "superposition": ("library sources", "receivers_km fibre axes rate quantity pulse"),
+}
 
 
-def prepare(job: JobFile, output: Path | None) -> GreensWork:
+def prepare(job: JobFile, output: Path | None) -> Work:
     keys = job.parse(GreensKeys)
-    if keys.method == "wholespace":
-        _refuse(job, keys, _INTEGRATION_KEYS, "a whole space is exact and has no boundaries")
-    model = read_model96(job.input("model", keys.model)).renamed(keys.model)
-    corners = None if keys.phase_velocities_km_s is None else tuple(keys.phase_velocities_km_s)
+    needed, optional = (names.split() for names in _KEYS[keys.method])
+    unused = [name for name in GreensKeys.model_fields if name not in (*needed, *optional, *_ALWAYS)]
+    refuse(job, keys, " ".join(unused), f"the method {keys.method} does not use this")
+    for name in needed:
+        if getattr(keys, name) is None:
+            raise job.error(name, "this key is missing; add it")
+    if keys.method == "superposition":
+        from seisbatch.jobs.greens.scenario import prepare_superposition
+
+        return prepare_superposition(job, keys, output)
+    model = read_model96(job.input("model", str(keys.model))).renamed(str(keys.model))
+    if keys.method == "receiver_functions":
+        return _receiver_functions(job, keys, model, output)
     with job.blaming_keys():
-        survey = _survey(job, keys)
-        problem = Problem(
-            model, survey, keys.method, keys.top, keys.bottom, keys.attenuation, corners, keys.tolerance
-        )
-    functions, pulse = _functions(job, keys), _pulse(job, keys, survey)
+        problem = _problem(job, keys, model)
+    functions, pulse = _functions(job, keys, problem), pulse_of(job, keys, problem.survey)
     work = GreensWork(
         problem, job.output(keys.output, output), functions, pulse, keys.quantity, job.provenance()
     )
-    with job.blaming_keys("pulse"):
-        pulse.sample(survey.dt_s, survey.npts)
+    if keys.method != "static":
+        with job.blaming_keys("pulse"):
+            pulse.sample(problem.survey.dt_s, problem.survey.npts)
     return work
 
 
-def _refuse(job: JobFile, keys: Table, names: tuple[str, ...], reason: str) -> None:
-    for name in names:
+def refuse(job: JobFile, keys: Table, names: str, reason: str, table: str = "") -> None:
+    for name in names.split():
         if name in keys.model_fields_set:
-            raise job.error(name, f"{reason}; remove this key")
+            raise job.error(f"{table}.{name}" if table else name, f"{reason}; remove this key")
 
 
-def _survey(job: JobFile, keys: GreensKeys) -> Survey:
+def _problem(job: JobFile, keys: GreensKeys, model: LayeredModel) -> Problem:
+    depths: dict[str, Any] = {
+        name: listed_values(job, name, getattr(keys, name), "depth")
+        for name in ("source_depths_km", "receiver_depths_km")
+    }
+    names = "top bottom attenuation tolerance strain source_waves receiver_waves hankel_above_kr true_phase"
+    settings = {name: getattr(keys, name) for name in names.split()}
+    if keys.method == "static":
+        distances = listed_values(job, "distances_km", keys.distances_km, "distance")
+        return static_problem(
+            model, depths["source_depths_km"], depths["receiver_depths_km"], distances, **settings
+        )
+    if keys.method == "plane_waves":
+        slownesses = listed_values(job, "slownesses_s_km", keys.slownesses_s_km, "slowness")
+        window = {name: getattr(keys, name) for name in ("dt_s", "npts", "start_s", "damping")}
+        return plane_wave_problem(model, slownesses, depths | window, **settings)
+    survey = Survey(**(depths | _windows(job, keys)), reduce_by=keys.reduce_by, damping=keys.damping)
+    corners = None if keys.phase_velocities_km_s is None else tuple(keys.phase_velocities_km_s)
+    method: Any = keys.method
+    return Problem(model, survey, method, phase_velocities_km_s=corners, **settings)
+
+
+def _windows(job: JobFile, keys: GreensKeys) -> dict[str, Any]:
     if keys.distance_file is not None:
-        _refuse(job, keys, _WINDOW_KEYS, "distance_file sets this already")
-        windows = read_distance_file(job.input("distance_file", keys.distance_file))._asdict()
-    else:
-        windows = {name: getattr(keys, name) for name in _WINDOW_KEYS}
-        for name, value in windows.items():
-            if value is None:
-                raise job.error(name, "this key is missing; add it, or give a distance_file")
-        windows["distances_km"] = listed_values(job, "distances_km", keys.distances_km, "distance")
-    return Survey(
-        source_depths_km=listed_values(job, "source_depths_km", keys.source_depths_km, "depth"),
-        receiver_depths_km=listed_values(job, "receiver_depths_km", keys.receiver_depths_km, "depth"),
-        reduce_by=keys.reduce_by,
-        damping=keys.damping,
-        **windows,
-    )
+        refuse(job, keys, _WINDOW, "distance_file sets this already")
+        return read_distance_file(job.input("distance_file", keys.distance_file))._asdict()
+    windows = {name: getattr(keys, name) for name in _WINDOW.split()}
+    for name, value in windows.items():
+        if value is None:
+            raise job.error(name, "this key is missing; add it, or give a distance_file")
+    return windows | {"distances_km": listed_values(job, "distances_km", keys.distances_km, "distance")}
 
 
-def _functions(job: JobFile, keys: GreensKeys) -> tuple[str, ...]:
-    asked = [name.upper() for name in keys.functions]
-    if not asked or not set(asked) <= set(FUNCTIONS):
-        raise job.error("functions", f"{keys.functions} cannot be used; list some of {', '.join(FUNCTIONS)}")
-    return tuple(name for name in FUNCTIONS if name in asked)
+def _functions(job: JobFile, keys: GreensKeys, problem: Problem) -> tuple[str, ...]:
+    """Those asked for, each with its derivatives if there is strain."""
+    if keys.functions is None:
+        return problem.functions
+    asked, known = [name.upper() for name in keys.functions], FUNCTIONS + PRESSURES
+    if not asked or not set(asked) <= set(known):
+        raise job.error("functions", f"{keys.functions} cannot be used; list some of {', '.join(known)}")
+    for name in asked:
+        if name[0] == "P" and not problem.fluid_receivers.any():
+            raise job.error("functions", f"{name} is a pressure, and no receiver is in a fluid; remove it")
+        if name not in problem.functions:
+            reason = "is that of a shear source or a force, and the sources are in a fluid"
+            raise job.error("functions", f"{name} {reason}; keep only ZEX, REX and PEX, or move them")
+    return tuple(name for name in problem.functions if name[:3] in asked)
 
 
-def _pulse(job: JobFile, keys: GreensKeys, survey: Survey) -> Pulse:
+def pulse_of(job: JobFile, keys: GreensKeys, survey: Survey) -> Pulse:
     table = job.parse_table(PulseKeys, keys.pulse, "pulse")
     shape = table.shape or ("parabolic" if table.file is None else "samples")
     if (shape == "samples") != (table.file is not None):
@@ -115,3 +180,26 @@ def _pulse(job: JobFile, keys: GreensKeys, survey: Survey) -> Pulse:
     )
     with job.blaming_keys("pulse"):
         return Pulse(shape, table.duration_s, samples, table.centred)
+
+
+def _receiver_functions(job: JobFile, keys: GreensKeys, model: LayeredModel, output: Path | None) -> Work:
+    from seisbatch.jobs.greens.record_work import ReceiverFunctionWork
+    from seisbatch.wavenumber.incidence import DEFAULT_START_S, Deconvolution, sea_floor_km
+
+    given = keys.model_fields_set
+    with job.blaming_keys():
+        depths = listed_values(job, "receiver_depths_km", keys.receiver_depths_km, "depth")
+        if len(depths) > 1:
+            raise job.error("receiver_depths_km", f"there are {len(depths)}; receiver functions take one")
+        task = Deconvolution(
+            model,
+            listed_values(job, "slownesses_s_km", keys.slownesses_s_km, "slowness"),
+            keys.dt_s or 0.0,
+            keys.npts or 0,
+            keys.wave,
+            keys.gaussian,
+            keys.start_s if "start_s" in given else DEFAULT_START_S,
+            float(depths[0]) if "receiver_depths_km" in given else sea_floor_km(model),
+            keys.attenuation,
+        )
+    return ReceiverFunctionWork(task, job.output(keys.output, output), job.provenance())

@@ -6,19 +6,29 @@ import h5py
 import numpy as np
 
 from seisbatch.batch.results import require_version
-from seisbatch.earth.layered import COLUMNS
+from seisbatch.earth.layered import COLUMNS, TI_COLUMNS, LayeredModel
+from seisbatch.jobs.greens import record_store
 from seisbatch.waveforms.library import GreensLibrary
 from seisbatch.waveforms.pulses import Pulse, Quantity
+from seisbatch.waveforms.statics import StaticLibrary
 from seisbatch.waveforms.survey import Survey
 from seisbatch.wavenumber.problem import Problem
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+Result = GreensLibrary | StaticLibrary | record_store.Records
 
 _AXES = ("source_depths_km", "receiver_depths_km", "distances_km", "functions", "frequencies_hz")
 _SURVEY_ARRAYS = (*_AXES[:3], "start_s", "reduction_km_s")
 _SURVEY_ATTRIBUTES = ("dt_s", "npts", "reduce_by", "damping")
-_MODEL_UNITS = ("km", "km/s", "km/s", "g/cm^3", "1", "1", "1", "1", "Hz", "Hz")
+_MODEL_UNITS = ("km", "km/s", "km/s", "g/cm^3", "1", "1", "1", "1", "Hz", "Hz", "km/s", "km/s", "km/s")
 _CHUNK_SAMPLES = 4096
+
+
+def version_for(problem: Problem) -> int:
+    """The oldest format that holds this result, so that as many releases as possible can read it."""
+    plain = problem.model.isotropic and not (problem.model.fluid.any() or problem.strain)
+    return 1 if plain and problem.method in ("wavenumber", "wholespace") else FORMAT_VERSION
 
 
 def lay_out(
@@ -40,6 +50,24 @@ def lay_out(
     return spectra
 
 
+def lay_out_static(file: Any, problem: Problem, functions: tuple[str, ...]) -> Any:
+    """Write all but the offsets, and return their dataset."""
+    offsets = file.create_dataset("offsets", (*problem.survey.shape, len(functions)), np.float32)
+    offsets.attrs["units"] = "cm"
+    for name in _AXES[:3]:
+        file.create_dataset(name, data=getattr(problem.survey, name)).attrs["units"] = "km"
+    file.create_dataset("functions", data=functions, dtype=h5py.string_dtype())
+    for axis, name in enumerate(_AXES[:4]):
+        file[name].make_scale(name)
+        offsets.dims[axis].attach_scale(file[name])
+    _write_problem(file, problem)
+    return offsets
+
+
+def _stored_name(axis: str, method: str) -> str:
+    return "slownesses_s_km" if (axis, method) == ("distances_km", "plane_waves") else axis
+
+
 def _chunk_shape(tile_shape: tuple[int, ...], functions: int) -> tuple[int, ...]:
     """Chunks that tiles fill whole, yet small enough that one receiver is read quickly."""
     _, _, distances, frequencies = tile_shape
@@ -52,16 +80,14 @@ def _write_description(file: Any, library: GreensLibrary) -> None:
     survey, pulse = library.survey, library.pulse
     file.attrs.update(
         {name: getattr(survey, name) for name in _SURVEY_ATTRIBUTES},
-        method=library.method,
         quantity=library.quantity,
         trace_units=library.units,
-        unit_moment="1e20 dyne cm",
-        unit_force="1e15 dyne",
     )
+    axes = [_stored_name(axis, library.method) for axis in _AXES]
     for name, values, units in (
         ("source_depths_km", survey.source_depths_km, "km"),
         ("receiver_depths_km", survey.receiver_depths_km, "km"),
-        ("distances_km", survey.distances_km, "km"),
+        (axes[2], survey.distances_km, "km" if axes[2] == _AXES[2] else "s/km"),
         ("frequencies_hz", survey.frequencies_hz, "Hz"),
         ("start_s", survey.start_s, "s"),
         ("reduction_km_s", survey.reduction_km_s, "km/s"),
@@ -77,38 +103,59 @@ def _write_description(file: Any, library: GreensLibrary) -> None:
     file["pulse"].attrs.update(
         shape=pulse.shape, duration_s=pulse.length_s(survey.dt_s), centred=pulse.centred
     )
-    for axis, name in enumerate(_AXES):
+    if library.receiver_moduli is not None:
+        file.create_dataset("receiver_moduli", data=library.receiver_moduli).attrs["units"] = "GPa"
+    for axis, name in enumerate(axes):
         file[name].make_scale(name)
         for scaled in ("spectra", "start_times_s", "arrivals_s") if axis < 3 else ("spectra",):
             file[scaled].dims[axis].attach_scale(file[name])
 
 
 def _write_problem(file: Any, problem: Problem) -> None:
-    file.attrs.update(top=problem.top, bottom=problem.bottom, attenuation=problem.attenuation)
-    if problem.method == "wavenumber":
+    file.attrs.update(method=problem.method, top=problem.top, bottom=problem.bottom)
+    file.attrs.update(unit_moment="1e20 dyne cm", unit_force="1e15 dyne")
+    if problem.method != "static":
+        file.attrs["attenuation"] = problem.attenuation
+    if problem.method in ("wavenumber", "static"):
         file.attrs["tolerance"] = problem.tolerance
+    if problem.method == "plane_waves":
+        file.attrs["true_phase"] = problem.true_phase
+    if problem.is_split:
+        file.attrs.update(source_waves=problem.source_waves, receiver_waves=problem.receiver_waves)
+    if problem.hankel_above_kr:
+        file.attrs["hankel_above_kr"] = problem.hankel_above_kr
     if problem.phase_velocities_km_s:
         file.attrs["phase_velocities_km_s"] = problem.phase_velocities_km_s
     model = file.create_group("model")
     model.attrs.update(name=problem.model.name, spherical=problem.model.spherical)
-    for name, units in zip(COLUMNS, _MODEL_UNITS, strict=True):
-        model.create_dataset(name, data=getattr(problem.model, name)).attrs["units"] = units
+    for name, units in zip(COLUMNS + TI_COLUMNS, _MODEL_UNITS, strict=True):
+        if (column := getattr(problem.model, name)) is not None:
+            model.create_dataset(name, data=column).attrs["units"] = units
 
 
-def read(file: Any) -> GreensLibrary:
+def read(file: Any) -> Result:
     require_version(file, FORMAT_VERSION)
-    arrays = {name: file[name][()] for name in _SURVEY_ARRAYS}
+    if "content" in file.attrs:
+        return record_store.read(file)
+    method, functions, layers = file.attrs["method"], tuple(file["functions"].asstr()), file["model"]
+    model = LayeredModel(**{name: column[()] for name, column in layers.items()}, **layers.attrs)
+    if method == "static":
+        sources, receivers, distances = (file[name][()] for name in _AXES[:3])
+        return StaticLibrary(model, sources, receivers, distances, functions, file["offsets"])
+    arrays = {name: file[_stored_name(name, method)][()] for name in _SURVEY_ARRAYS}
     survey = Survey(**arrays, **{name: file.attrs[name] for name in _SURVEY_ATTRIBUTES})
     return GreensLibrary(
         survey,
         file["spectra"],
         file["arrivals_s"][()],
         file["source_media"][()],
-        file["model"].attrs["name"],
-        file.attrs["method"],
-        tuple(file["functions"].asstr()),
+        model.name,
+        method,
+        functions,
         _read_pulse(file["pulse"], survey.dt_s),
         file.attrs["quantity"],
+        model,
+        file["receiver_moduli"][()] if "receiver_moduli" in file else None,
     )
 
 

@@ -38,8 +38,7 @@ _SHORTHANDS = {"-T": 3, "-G": 4, "-E": 5}
 
 
 def main(options: Options) -> None:
-    if options.get("-FMT", 1) not in _SCHEMES:
-        raise InputError(f"-FMT {options['-FMT']} is not a naming scheme; choose from 1 to 5")
+    scheme = naming_scheme(options, _SHORTHANDS["-G"])
     naming = options.last("-FMT", "-A", "-B", *_SHORTHANDS) or "-G"
     name, distinct = options.get("file"), DistinctNames()
     source = nullcontext(sys.stdin.buffer) if name is None else open_input(Path(name), "file96")
@@ -50,14 +49,17 @@ def main(options: Options) -> None:
                     stem = f"{naming[1]}{number:03d}{slot:02d}{trace.name[:3]:0<3}"
                     extension = "asc" if naming == "-A" else "sac"
                 else:
-                    stem, extension = (
-                        _place(gather.ray, _SHORTHANDS.get(naming) or options["-FMT"]),
-                        trace.name,
-                    )
+                    stem, extension = place_name(gather.ray, _SHORTHANDS.get(naming, scheme)), trace.name
                 (draft / distinct(stem, extension)).write_bytes(sac_bytes(gather, trace, text=naming == "-A"))
 
 
-def _place(ray: Ray, scheme: int) -> str:
+def naming_scheme(options: Options, default: int) -> int:
+    if (scheme := options.get("-FMT", default)) not in _SCHEMES:
+        raise InputError(f"-FMT {scheme} is not a naming scheme; choose from 1 to 5")
+    return scheme
+
+
+def place_name(ray: Ray, scheme: int) -> str:
     """Values are cut off, not rounded, as in CPS. One that does not fit its field widens it."""
     parts, separator, widths = _SCHEMES[scheme]
     values = abs(ray.distance_km), ray.source_depth_km, ray.receiver_depth_km

@@ -1,0 +1,114 @@
+"""The keys of the method `superposition`: sources, and receivers or a fibre, placed in a library."""
+
+from functools import reduce
+from operator import add
+from pathlib import Path
+from typing import Any
+
+from seisbatch.arrays import Floats
+from seisbatch.batch.work import Work
+from seisbatch.formats.places import read_places
+from seisbatch.jobs.greens.record_work import FibreWork, FieldWork, StoredLibrary
+from seisbatch.jobs.greens.schema import GreensKeys, pulse_of, refuse
+from seisbatch.jobs.jobfile import JobFile, Table
+from seisbatch.waveforms.faults import FiniteFault
+from seisbatch.waveforms.fibres import Fibre, places
+from seisbatch.waveforms.fields import unit_axes
+from seisbatch.waveforms.library import GreensLibrary
+from seisbatch.waveforms.mechanisms import PointSource
+
+
+class SourceKeys(Table):
+    depth_km: float
+    north_km: float = 0.0
+    east_km: float = 0.0
+    delay_s: float = 0.0
+    rise_time_s: float = 0.0
+    moment_tensor_ned_nm: list[float] | None = None
+    force_ned_n: list[float] | None = None
+    strike: float | None = None
+    dip: float | None = None
+    rake: float | None = None
+    mw: float | None = None
+    moment_nm: float | None = None
+    length_km: float | None = None
+    width_km: float | None = None
+    patches: list[Any] | None = None
+    rupture_km_s: float | None = None
+    hypocentre_km: list[float] | None = None
+
+
+class FibreKeys(Table):
+    path_km: Any
+    gauge_length_m: float
+    channel_spacing_m: float
+
+
+_PLACE, _TIMES = "depth_km north_km east_km", "delay_s rise_time_s rupture_km_s hypocentre_km"
+_ANGLES, _SIZE = "strike dip rake", "mw moment_nm"
+_EXTENT = "length_km width_km patches rupture_km_s hypocentre_km"
+
+
+def prepare_superposition(job: JobFile, keys: GreensKeys, output: Path | None) -> Work:
+    stored = StoredLibrary(job.input("library", str(keys.library)).resolve())
+    library = stored.open()
+    timed = isinstance(library, GreensLibrary)
+    if isinstance(library, GreensLibrary):
+        given = keys.model_fields_set
+        pulse = pulse_of(job, keys, library.survey) if "pulse" in given else library.pulse
+        with job.blaming_keys("pulse"):
+            pulse.sample(library.survey.dt_s, library.survey.npts)
+        stored = stored._replace(pulse=pulse, quantity=keys.quantity if "quantity" in given else None)
+    else:
+        refuse(job, keys, "pulse quantity rate", "the library is static")
+    if not keys.sources:
+        raise job.error("sources", "there are none; add a [[sources]] table")
+    fault = reduce(add, (_source(job, table, timed) for table in keys.sources))
+    depths = library.table().receiver_depths_km
+
+    if keys.fibre is None:
+        if keys.receivers_km is None:
+            raise job.error("receivers_km", "this key is missing; add it, or a [fibre] table")
+        with job.blaming_keys():
+            at, axes = _places(job, "receivers_km", keys.receivers_km, depths), unit_axes(keys.axes)
+        return FieldWork(
+            stored, fault, at, axes, keys.rate, job.output(keys.output, output), job.provenance()
+        )
+    refuse(job, keys, "receivers_km axes", "a fibre has its own places and directions")
+    table = job.parse_table(FibreKeys, keys.fibre, "fibre")
+    with job.blaming_keys("fibre"):
+        fibre = Fibre(
+            _places(job, "path_km", table.path_km, depths), table.gauge_length_m, table.channel_spacing_m
+        )
+    return FibreWork(stored, fault, fibre, keys.rate, job.output(keys.output, output), job.provenance())
+
+
+def _places(job: JobFile, key: str, given: Any, depths_km: Floats) -> Floats:
+    return places(key, read_places(job.input(key, given)) if isinstance(given, str) else given, depths_km)
+
+
+def _source(job: JobFile, table: dict[str, Any], timed: bool) -> FiniteFault:
+    """A tensor or a force, a double couple, or a rectangle."""
+    keys = job.parse_table(SourceKeys, table, "sources")
+
+    def given(names: str, *, needed: bool = False) -> dict[str, Any]:
+        for name in names.split():
+            if needed and name not in table:
+                raise job.error("sources", f"a source lacks {name}; add it, or give a tensor or a force")
+        return {name: getattr(keys, name) for name in names.split() if name in table}
+
+    if not timed:
+        refuse(job, keys, _TIMES, "the library is static", "sources")
+    with job.blaming_keys("sources"):
+        if tensor := given("moment_tensor_ned_nm force_ned_n"):
+            refuse(
+                job, keys, f"{_ANGLES} {_SIZE} {_EXTENT}", "a tensor or a force is a whole source", "sources"
+            )
+            return FiniteFault([PointSource(**tensor)], **given(f"{_PLACE} {_TIMES}"))
+        mechanism = given(_ANGLES, needed=True) | given(_SIZE)
+        if len(given(_SIZE)) != 1:
+            raise job.error("sources", "a fault takes its size from one of mw and moment_nm; give just one")
+        if not given(_EXTENT):
+            return FiniteFault([PointSource.double_couple(**mechanism)], **given(f"{_PLACE} {_TIMES}"))
+        given("length_km width_km", needed=True)
+        return FiniteFault.rectangle(**mechanism, **given(f"{_PLACE} {_EXTENT} rise_time_s delay_s"))

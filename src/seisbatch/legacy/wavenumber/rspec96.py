@@ -1,0 +1,5 @@
+"""rspec96: hspec96, which takes buried fluids here."""
+
+from seisbatch.legacy.wavenumber.hspec96 import FLAGS, ON_ALL_RANKS, main
+
+__all__ = ["FLAGS", "ON_ALL_RANKS", "main"]

@@ -1,0 +1,5 @@
+"""tspec96p: hspec96p, which takes transverse isotropy here."""
+
+from seisbatch.legacy.wavenumber.hspec96p import FLAGS, ON_ALL_RANKS, main
+
+__all__ = ["FLAGS", "ON_ALL_RANKS", "main"]
