@@ -18,6 +18,7 @@ from seisbatch.formats.file96 import read_file96
 
 JOBS = Path(__file__).resolve().parents[2] / "jobs"
 ONE_DEPTH_KM = 11
+PARTS = ("start", "ranks", "physics", "solid", "water")
 OPPOSITE_IN_PYGRT = ("ZDS", "RDS", "TSS", "THF")
 
 
@@ -44,15 +45,23 @@ def find_pygrt() -> str:
     return shutil.which("grt") or sys.exit("PyGRT is missing; pip install pygrt-kit, or give --grt")
 
 
-def pygrt_command(grt: str, survey: seisbatch.Survey, depth: float) -> list[str]:
+def pygrt_depths(
+    model: seisbatch.LayeredModel, survey: seisbatch.Survey, depth: float, separator: str
+) -> str:
+    """Of the source and the receiver, from the top of the model."""
+    return separator.join(f"{z - model.interfaces_km[0]:g}" for z in (depth, survey.receiver_depths_km[0]))
+
+
+def pygrt_command(grt: str, survey: seisbatch.Survey, depth: float, name: str = "CUS.mod") -> list[str]:
     """PyGRT at hprep96's wavenumber spacing and its own upper limit, with our damping and windows."""
-    model = seisbatch.read_model96("CUS.mod")
+    model = seisbatch.read_model96(name)
     # Its speeds and Q refer to the highest frequency.
     highest = np.array([np.pi / survey.dt_s - 1j * survey.damping / survey.duration_s])
     p, s = (factor[0].real for factor in speed_factors(model, highest, "futterman"))
     quality = [factor / np.maximum(inverse, 1e-9) for factor, inverse in ((p, model.qp), (s, model.qs))]
     np.savetxt(
-        "cus.txt", np.transpose([model.thickness_km, model.vp * p, model.vs * s, model.density, *quality])
+        "cus.txt",
+        np.transpose([abs(model.thickness_km), model.vp * p, model.vs * s, model.density, *quality]),
     )
     np.savetxt("distances", survey.distances_km, "%g")
     sampling = f"-N{survey.npts}/{survey.dt_s}+w{survey.damping / np.pi:.7f}+a"
@@ -66,7 +75,7 @@ def pygrt_command(grt: str, survey: seisbatch.Survey, depth: float) -> list[str]
         "-P1",
         "-s",
         "-L6.28",
-        f"-D{depth:g}/0",
+        "-D" + pygrt_depths(model, survey, depth, "/"),
         sampling,
         window,
     ]
@@ -78,12 +87,13 @@ def pygrt_traces(library: seisbatch.GreensLibrary, depth: float) -> np.ndarray:
     growth = np.exp(survey.damping * np.arange(survey.npts) / survey.npts)
     i_omega = survey.damping / survey.duration_s + 2j * np.pi * survey.frequencies_hz
     pulse = np.fft.rfft(library.pulse.sample(survey.dt_s, survey.npts) / growth) * survey.dt_s
+    place = pygrt_depths(library.model, survey, depth, "_")
     traces = np.empty((len(survey.distances_km), len(library.functions), survey.npts))
     for i, (distance, start) in enumerate(
         zip(survey.distances_km, survey.start_times_s()[0, 0], strict=True)
     ):
         for j, name in enumerate(library.functions):
-            words = np.fromfile(f"G/cus.txt_{depth:g}_0_{distance:g}/{name[1:]}{name[0]}.sac", "<f4")
+            words = np.fromfile(f"G/cus.txt_{place}_{distance:g}/{name[1:]}{name[0]}.sac", "<f4")
             samples, later = words[158:], words[5] - start  # It starts on a whole sample near our start.
             spectrum = np.fft.rfft(samples / growth) * pulse * np.exp(-i_omega * later)
             traces[i, j] = np.fft.irfft(spectrum) * growth * (-1 if name in OPPOSITE_IN_PYGRT else 1)
@@ -146,6 +156,59 @@ def compare_with_pygrt(grt: str, rounds: int, all_depths: bool) -> None:
         print(f"PyGRT's time for the whole library is {len(depths)} times that of one depth.")
 
 
+def write_models() -> None:
+    """The main job's model under 3 km of water, and with 5 % of anisotropy in every layer."""
+    model, lines = seisbatch.read_model96("CUS.mod"), Path("CUS.mod").read_text().splitlines(keepends=True)
+    header, rows = "".join(lines[:12]), lines[12:]
+    Path("ocean.mod").write_text(f"{header}-3 1.5 0 1.03 0 0 0 0 1 1\n{''.join(rows)}")
+    vph, vsh = 1.05 * model.vp, 1.05 * model.vs
+    vpf = np.sqrt(0.9 * (vph**2 - 2 * model.vs**2))
+    layers = (
+        row + "{:.4f} {:.4f} {:.4f}\n".format(*more) for row, *more in zip(rows, vph, vsh, vpf, strict=True)
+    )
+    Path("ti.mod").write_text(
+        header.replace("ISOTROPIC", "TRANSVERSE ISOTROPIC") + "VPH VSH VPF\n" + "".join(layers)
+    )
+
+
+def compare_physics(rounds: int) -> None:
+    """Each against the main job, in turns."""
+    jobs = {
+        "isotropic displacement": {},
+        "transverse isotropy": {"model": '"ti.mod"'},
+        "strain": {"strain": "true"},
+        "sea floor": {"model": '"ocean.mod"'},
+        "in the water": {"model": '"ocean.mod"', "receiver_depths_km": -1},
+    }
+    times = np.median(
+        [[measure(write_job("physics", **keys)).seconds for keys in jobs.values()] for _ in range(rounds)],
+        axis=0,
+    )
+    print(f"\n{'whole library, one core':<34}{'ours':>8}   times the first")
+    for label, seconds in zip(jobs, times, strict=True):
+        print(f"{label:<34}{seconds:>7.2f}s{seconds / times[0]:>8.2f}", flush=True)
+
+
+def compare_water_with_pygrt(grt: str, rounds: int, all_depths: bool) -> None:
+    """Receivers are just under the sea floor, since on it PyGRT would put them in the water."""
+    keys = {"model": '"ocean.mod"', "receiver_depths_km": 0.01}
+    ours = [measure(write_job("ocean", **keys)).seconds]
+    library = seisbatch.open("ocean.h5")
+    depths = list(library.survey.source_depths_km)
+    chosen = depths if all_depths else [ONE_DEPTH_KM]
+    measure(write_job("ocean_truth", **keys, source_depths_km=list(map(float, chosen)), tolerance=1e-6))
+    truth, rows = seisbatch.open("ocean_truth.h5").traces()[:, 0], [depths.index(depth) for depth in chosen]
+    our_misfit = misfit(library.traces((rows, 0)), truth)
+    peer = statistics.mean(
+        measure(pygrt_command(grt, library.survey, depth, "ocean.mod")).seconds for depth in chosen
+    )
+    peer_misfit = misfit(np.array([pygrt_traces(library, depth) for depth in chosen]), truth)
+    ours += [measure(write_job("ocean", **keys)).seconds for _ in range(rounds - 1)]
+    seconds, theirs = statistics.median(ours), peer * len(depths)
+    print(f"\n{'under water, job':<34}{seconds:>7.2f}s{theirs:>8.1f}s{theirs / seconds:>7.1f}   {our_misfit}")
+    print(f"PyGRT ran {len(chosen)} of the {len(depths)} depths. Its misfit is {peer_misfit}.")
+
+
 def compare_ranks(rounds: int) -> None:
     print(RANKS_HEADING)
     for label, keys in (
@@ -169,12 +232,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--grt", type=os.path.abspath, help="PyGRT's grt program, if it is not in this environment"
     )
     parser.add_argument("--quick", action="store_true", help="run PyGRT for one depth, not all eight")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="the parts to run")
 
 
 def run(given: argparse.Namespace) -> None:
-    grt = given.grt or find_pygrt()
+    grt = given.grt or (find_pygrt() if {"solid", "water"} & set(given.only) else "")
     shutil.copy(JOBS / "CUS.mod", ".")
-    # A child's peak memory counts ours at its start, so this comes before the large arrays.
-    measure_start_up()
-    compare_ranks(given.rounds)
-    compare_with_pygrt(grt, given.rounds, not given.quick)
+    write_models()
+    # A child's peak memory counts ours at its start, so the parts with large arrays come last.
+    parts = {
+        "start": measure_start_up,
+        "ranks": lambda: compare_ranks(given.rounds),
+        "physics": lambda: compare_physics(given.rounds),
+        "solid": lambda: compare_with_pygrt(grt, given.rounds, not given.quick),
+        "water": lambda: compare_water_with_pygrt(grt, given.rounds, not given.quick),
+    }
+    for name in PARTS:
+        if name in given.only:
+            parts[name]()

@@ -49,7 +49,12 @@ def assert_same_headers(ours, theirs, *, fluid=False):
     assert len(ours) == len(theirs)
     for mine, expected in zip(ours, theirs, strict=True):
         assert mine.header[:12] == expected.header[:12]
-        assert mine.header[13:] == expected.header[13:]
+        assert mine.header[14:] == expected.header[14:]
+        if fluid:  # Water's modulus of 2.3175 GPa lies on a tie, which CPS's single precision rounds down.
+            media = (np.array(block.header[13].split(), float) for block in (mine, expected))
+            np.testing.assert_allclose(*media, atol=1.001e-3)
+        else:
+            assert mine.header[13] == expected.header[13]
         assert mine.trace_headers == expected.trace_headers
         times, cps_times = (np.array(block.header[12].split(), float) for block in (mine, expected))
         assert ((times < 0) == (cps_times < 0)).all()

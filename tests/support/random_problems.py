@@ -1,9 +1,11 @@
 """Seeded problems from soil to mantle, with every boundary, law and awkward geometry."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seisbatch import LayeredModel, Survey, greens_functions
-from support.misfit import trace_errors
+from support.misfit import library_errors
 
 
 def random_problem(seed):
@@ -53,13 +55,46 @@ def random_problem(seed):
     return model, survey, settings
 
 
-def convergence_errors(seed, tolerance):
-    """The error of every velocity and displacement trace against the tightest tolerance."""
+def full_problem(seed):
+    """The same with some of: fluids, transverse isotropy, strain, split waves and Hankel functions."""
     model, survey, settings = random_problem(seed)
+    rng, count = np.random.default_rng([seed, 1]), len(model)
+    if rng.random() < 0.6:
+        fluid = rng.random(count) < 0.2
+        fluid[0] = rng.random() < 0.7
+        sound = np.exp(rng.uniform(np.log(0.5), np.log(1.5), count)) * model.vs
+        density = rng.choice([1, 1, 1, 2.3, 1e-3], count)
+        model = replace(
+            model,
+            vp=np.where(fluid, sound, model.vp),
+            vs=~fluid * model.vs,
+            density=np.where(fluid, density, model.density),
+        )
+    if rng.random() < 0.4:
+        vph = model.vp * np.where(model.fluid, 1, rng.uniform(0.95, 1.3, count))
+        vsh = model.vs * rng.uniform(0.85, 1.25, count)
+        stiffest = (model.vp**2 * (vph**2 - vsh**2)) ** 0.25
+        model = replace(
+            model, vph=vph, vsh=vsh, vpf=stiffest * np.where(model.fluid, 1, rng.uniform(0.5, 0.93, count))
+        )
+    settings["strain"] = rng.random() < 0.4
+    for end in ("source_waves", "receiver_waves"):
+        if rng.random() < 0.1:
+            settings[end] = str(rng.choice(["up", "down"]))
+    if rng.random() < 0.1 and survey.distances_km.all():
+        settings["hankel_above_kr"] = rng.uniform(3, 8)
+    return model, survey, settings
+
+
+def convergence_errors(seed, tolerance, problem=random_problem):
+    """The error of every velocity and displacement trace against the tightest tolerance."""
+    model, survey, settings = problem(seed)
     asked, tightest = (greens_functions(model, survey, **settings, tolerance=t) for t in (tolerance, 1e-6))
+    # Hankel functions leave next to nothing near a source, and so does a rigid boundary of a force on it.
+    floor = 1e-6 if problem is full_problem else 0
     return np.array(
         [
-            trace_errors(*(library.with_pulse(quantity=quantity).traces() for library in (asked, tightest)))
+            library_errors(*(library.with_pulse(quantity=quantity) for library in (asked, tightest)), floor)
             for quantity in ("velocity", "displacement")
         ]
     )

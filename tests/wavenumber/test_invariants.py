@@ -5,7 +5,7 @@ from scipy.special import jv
 from support.commands import DATA, ROOT
 from support.cps import read_blocks, relative_l2
 from support.misfit import trace_errors
-from support.models import CRUST
+from support.models import CRUST, named
 from support.random_problems import convergence_errors
 
 from seisbatch import LayeredModel, Survey, greens_functions, read_model96
@@ -13,10 +13,6 @@ from seisbatch.wavenumber.problem import Problem
 from seisbatch.wavenumber.tiles import Tiling
 
 WINDOW = {"dt_s": 0.5, "npts": 64}
-
-
-def named(library):
-    return dict(zip(library.functions, np.moveaxis(library.traces(), 3, 0), strict=True))
 
 
 def test_matches_cps_without_the_reference_folder():

@@ -112,14 +112,7 @@ def _config(
         f"component_scheme: {scheme}",
         "stored_quantity: displacement",
         f"ncomponents: {len(SCHEMES[scheme])}",
-        "tabulated_phases:",
     ]
-    for wave in "PS":
-        lines += [
-            "- !pf.TPDef",
-            f"  id: any{wave}",
-            rf"  definition: {wave},{wave.lower()},\{wave},\{wave.lower()}",
-        ]
     if single:
         lines.append(f"receiver_depth: {ranges.pop('receiver_depth').least_m:.17e}")
     for key, axis in ranges.items():

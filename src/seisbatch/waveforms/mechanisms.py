@@ -25,6 +25,8 @@ AZIMUTHAL_ORDERS = {"DD": 0, "DS": 1, "SS": 2, "EX": 0, "VF": 0, "HF": 1}
 UNIT_MOMENT_NM = 1e13
 UNIT_FORCE_N = 1e10
 
+LARGEST_MW = 15
+
 
 def exists(function: str, source_in_fluid: bool, receiver_in_fluid: bool) -> bool:
     """Only an explosion acts in a fluid, and only a receiver in one has a pressure."""
@@ -101,6 +103,8 @@ class PointSource:
     ) -> "PointSource":
         """Slip on a fault, with angles in degrees as in Aki and Richards (2002, box 4.4)."""
         if moment_nm is None and mw is not None:
+            if not mw <= LARGEST_MW:
+                raise FieldError("mw", f"{mw:g} is not a magnitude; give a moment with moment_nm")
             moment_nm = moment_from_mw(mw)
         elif moment_nm is None or mw is not None:
             raise InputError("a double couple takes its size from one of moment_nm and mw; give just one")

@@ -8,7 +8,15 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisbatch.arrays import Array, Complexes, Floats, physical_vector, require, require_choice, require_positive
+from seisbatch.arrays import (
+    Array,
+    Complexes,
+    Floats,
+    physical_vector,
+    require,
+    require_choice,
+    require_positive,
+)
 from seisbatch.errors import FieldError
 
 Boundary = Literal["free", "rigid", "halfspace"]

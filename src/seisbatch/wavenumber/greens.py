@@ -158,7 +158,7 @@ def _spectra(problem: Problem) -> Array:
     survey, tiling = problem.survey, Tiling(problem)
     _, working = tiling.estimate()
     require_memory(working + tiling.result_bytes, "this library", "run it as a job, which streams to disk")
-    problem.warn_of_coincidence()
+    problem.warn_of_blanks()
     spectra = np.zeros((*survey.shape, len(problem.functions), survey.frequency_count), np.complex64)
     for number in range(len(tiling)):
         tile = tiling[number]

@@ -175,7 +175,13 @@ class Problem:
                 "distances_km", "the receiver is at the source, where the field is infinite; move one"
             )
 
-    def warn_of_coincidence(self) -> None:
+    def warn_of_blanks(self) -> None:
+        if self.silent_sources.any():
+            log.warning(
+                "the source at %g km is on the free surface of a fluid, where it sends out nothing; "
+                "its traces are zero",
+                self.survey.source_depths_km[self.silent_sources][0],
+            )
         shared = self.survey.source_depths_km[np.isin(self.source_depths, self.receiver_depths)]
         if shared.size and not self.survey.distances_km.all() and self.method != "plane_waves":
             log.warning(
@@ -209,6 +215,11 @@ class Problem:
     @cached_property
     def fluid_receivers(self) -> Array:
         return self.model.fluid[self.model.layers_at(self.survey.receiver_depths_km)]
+
+    @cached_property
+    def silent_sources(self) -> Array:
+        surfaces = self.stack.interfaces[[0, -1]][[self.top == "free", self.bottom == "free"]]
+        return self.fluid_sources & np.isin(self.source_depths, surfaces) & (self.source_waves == WAVES)
 
     @cached_property
     def functions(self) -> tuple[str, ...]:

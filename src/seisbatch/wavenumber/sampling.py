@@ -18,12 +18,12 @@ from seisbatch.wavenumber.quadrature import Grid, Rule
 
 _GHOST_STRENGTH = 5.0  # the most that a ghost's direct wave is, against a true trace, before damping
 _HEAD_WAVE_STRENGTH = 0.25  # and its head wave, against that
-_FILTERED_STRENGTH = 12.0  # A filter may remove the true waves and pass the ghost's.
+_FILTERED_STRENGTH = 12.0  # A filter, or a fluid's surface, may remove true waves and pass the ghost's.
 _END_MARGIN_EFOLDS = 9.0
 _DECAY_MARGIN_EFOLDS = 12.0
 _RIGID_MARGIN_EFOLDS = 5.0  # Beside a rigid boundary the field is what is left of large terms that cancel.
 _STATIC_MARGIN_EFOLDS = 7.0  # A static sum is short, so it is cheap to do well.
-_STRAIN_MARGIN_EFOLDS = 2.0  # Derivatives weigh the tail by another power of k.
+_STRAIN_MARGIN_EFOLDS = 5.5  # Derivatives weigh the tail by k r, which is some hundreds at its end.
 _SINGLE_PRECISION_EFOLDS = math.log(1e4)  # Asked for more, single precision's rounding would show.
 
 WEAK_TRACE = 1e-2
@@ -68,11 +68,10 @@ class Sampling:
         else:
             weakening, period = _window_needs(problem, tile, separations)
             efolds += weakening
-        margin = _STRAIN_MARGIN_EFOLDS * problem.strain
         return cls(
             problem,
-            Rule(2 * np.pi / period, efolds + margin + _END_MARGIN_EFOLDS),
-            efolds + margin + _DECAY_MARGIN_EFOLDS,
+            Rule(2 * np.pi / period, efolds + _END_MARGIN_EFOLDS + _STRAIN_MARGIN_EFOLDS * problem.strain),
+            efolds + _DECAY_MARGIN_EFOLDS,
             efolds <= _SINGLE_PRECISION_EFOLDS,
             nearest,
             np.unique(problem.hankel_above_kr / distances) if problem.hankel_above_kr else np.empty(0),
@@ -165,7 +164,8 @@ def _ghost_distance(problem: Problem, tile: Tile, separations: Floats, opening: 
     offset = max(survey.distances_km[tile.distances].min(), bounds.slowest.min() * survey.dt_s)
     path = math.hypot(offset, separations.max())
     focus = path / math.sqrt(offset * fastest * delay(1)) * min((path / offset) ** 2, 1 / WEAK_TRACE)
-    filtered = problem.phase_velocities_km_s or problem.is_split or problem.hankel_above_kr
+    in_fluid = problem.fluid_sources[tile.sources].any() or problem.fluid_receivers[tile.receivers].any()
+    filtered = problem.phase_velocities_km_s or problem.is_split or problem.hankel_above_kr or in_fluid
     strength = max(focus, _GHOST_STRENGTH) * (_FILTERED_STRENGTH if filtered else 1)
     refracted = delay(_HEAD_WAVE_STRENGTH * strength)
     reach = fastest * delay(strength)

@@ -119,6 +119,7 @@ def compute_tile(problem: Problem, tile: Tile, functions: tuple[str, ...] | None
     if problem.method != "plane_waves":
         level = problem.source_depths[tile.sources, None] == problem.receiver_depths[tile.receivers]
         shift[level[..., None] & (problem.survey.distances_km[tile.distances] == 0)] = 0
+    shift[problem.silent_sources[tile.sources]] = 0
     stored = np.zeros((*shift.shape[:3], len(slots), shift.shape[3]), np.complex64)
     in_fluid = problem.fluid_sources[tile.sources]
     with np.errstate(over="ignore"):

@@ -7,6 +7,7 @@ from typing import Any
 
 from seisbatch.arrays import Floats
 from seisbatch.batch.work import Work
+from seisbatch.errors import FieldError
 from seisbatch.formats.places import read_places
 from seisbatch.jobs.greens.record_work import FibreWork, FieldWork, StoredLibrary
 from seisbatch.jobs.greens.schema import GreensKeys, pulse_of, refuse
@@ -63,7 +64,7 @@ def prepare_superposition(job: JobFile, keys: GreensKeys, output: Path | None) -
         refuse(job, keys, "pulse quantity rate", "the library is static")
     if not keys.sources:
         raise job.error("sources", "there are none; add a [[sources]] table")
-    fault = reduce(add, (_source(job, table, timed) for table in keys.sources))
+    fault = reduce(add, (_source(job, *numbered, timed) for numbered in enumerate(keys.sources, 1)))
     depths = library.table().receiver_depths_km
 
     if keys.fibre is None:
@@ -87,19 +88,21 @@ def _places(job: JobFile, key: str, given: Any, depths_km: Floats) -> Floats:
     return places(key, read_places(job.input(key, given)) if isinstance(given, str) else given, depths_km)
 
 
-def _source(job: JobFile, table: dict[str, Any], timed: bool) -> FiniteFault:
-    """A tensor or a force, a double couple, or a rectangle."""
+def _source(job: JobFile, number: int, table: dict[str, Any], timed: bool) -> FiniteFault:
+    """A tensor or a force, a double couple, or a rectangle. Messages count the sources from 1."""
     keys = job.parse_table(SourceKeys, table, "sources")
 
     def given(names: str, *, needed: bool = False) -> dict[str, Any]:
         for name in names.split():
             if needed and name not in table:
-                raise job.error("sources", f"a source lacks {name}; add it, or give a tensor or a force")
+                raise job.error(
+                    "sources", f"source {number} lacks {name}; add it, or give a tensor or a force"
+                )
         return {name: getattr(keys, name) for name in names.split() if name in table}
 
     if not timed:
         refuse(job, keys, _TIMES, "the library is static", "sources")
-    with job.blaming_keys("sources"):
+    try:
         if tensor := given("moment_tensor_ned_nm force_ned_n"):
             refuse(
                 job, keys, f"{_ANGLES} {_SIZE} {_EXTENT}", "a tensor or a force is a whole source", "sources"
@@ -107,8 +110,10 @@ def _source(job: JobFile, table: dict[str, Any], timed: bool) -> FiniteFault:
             return FiniteFault([PointSource(**tensor)], **given(f"{_PLACE} {_TIMES}"))
         mechanism = given(_ANGLES, needed=True) | given(_SIZE)
         if len(given(_SIZE)) != 1:
-            raise job.error("sources", "a fault takes its size from one of mw and moment_nm; give just one")
+            raise job.error("sources", f"source {number} takes its size from mw or moment_nm; give just one")
         if not given(_EXTENT):
             return FiniteFault([PointSource.double_couple(**mechanism)], **given(f"{_PLACE} {_TIMES}"))
         given("length_km width_km", needed=True)
         return FiniteFault.rectangle(**mechanism, **given(f"{_PLACE} {_EXTENT} rise_time_s delay_s"))
+    except FieldError as error:
+        raise job.error("sources", f"source {number}: {error.field}: {error.problem}") from None

@@ -37,7 +37,7 @@ class GreensWork:
             f"{problem.model.name}: {sources} source x {receivers} receiver depths x {distances} {across} x "
             f"{len(functions)} functions, {window}"
         )
-        problem.warn_of_coincidence()
+        problem.warn_of_blanks()
         if problem.fluid_sources.any():
             depths = ", ".join(f"{depth:g}" for depth in survey.source_depths_km[problem.fluid_sources])
             log.info(

@@ -5,7 +5,7 @@ import numpy as np
 from seisbatch.errors import InputError
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.waveforms.fields import hooke
-from seisbatch.waveforms.mechanisms import PointSource, moment_from_mw
+from seisbatch.waveforms.mechanisms import LARGEST_MW, PointSource, moment_from_mw
 
 TENSOR = ("-XX", "-YY", "-ZZ", "-XY", "-XZ", "-YZ")
 FORCE = ("-fx", "-fy", "-fz")
@@ -33,13 +33,12 @@ def source_flags(mw_constant: float) -> tuple[Flag, ...]:
 MW_CONSTANT = 16.10
 _NM_PER_DYNE_CM = 1e-7
 _N_PER_DYNE = 1e-5
-_LARGEST_MW = 15
 
 
 def moment_nm(options: Options, mw_constant: float = MW_CONSTANT) -> float:
     if options.last("-M0", "-MW") != "-MW":
         return _NM_PER_DYNE_CM * options.get("-M0", 1.0)
-    if options["-MW"] > _LARGEST_MW:
+    if options["-MW"] > LARGEST_MW:
         raise InputError(f"-MW {options['-MW']:g} is not a magnitude; give a moment with -M0")
     return moment_from_mw(options["-MW"]) * 10 ** (mw_constant - MW_CONSTANT)
 
