@@ -288,7 +288,16 @@ def test_places_read_alike_however_they_are_saved(tmp_path_factory, rows, gap, e
     np.testing.assert_allclose(read_places(path), np.array(rows) / 100)
 
 
-def test_places_under_other_titles_are_refused(tmp_path):
-    (tmp_path / "places").write_text("lat lon\n41 12\n")
-    with pytest.raises(seisbatch.InputError, match=r"line 1: .* title them north, east"):
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("lat lon\n41 12\n", "line 1: .* not north, east and depth in km"),
+        ("north_m,east_m\n41,12\n", "line 1: .* not north, east and depth in km"),
+        ("1,2\n#N/A,3\n", "line 2: .* a spreadsheet's error"),
+        ("1 2 3\n4 5\n", "line 2: .* add depth"),
+    ],
+)
+def test_places_that_would_be_misread_are_refused(tmp_path, text, message):
+    (tmp_path / "places").write_text(text)
+    with pytest.raises(seisbatch.InputError, match=message):
         read_places(tmp_path / "places")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from seisbatch.arrays import Floats, require_choice
 from seisbatch.plots.wiggles import MOST_TRACES, draw_wiggles
@@ -71,13 +72,14 @@ def channel_panels(result: Field | FibreStrain | ReceiverFunctions, channels: Se
         elif result.start_s is None or result.dt_s is None:
             north, east, _ = result.places_km.T
             dots = panel.scatter(east, north, c=values, marker="s", **_centred_colours(values))
-            figure.colorbar(dots, label=label, location="bottom")
+            figure.colorbar(dots, label=label, location="bottom", ticks=MaxNLocator(4, symmetric=True))
             panel.set(xlabel="east (km)", ylabel="north (km)", aspect="equal")
         else:
             times = result.start_s[:, None] + result.dt_s * np.arange(values.shape[1])
             _draw_traces(panel, times, values, np.arange(1, len(values) + 1, dtype=np.float64))
             panel.set(title=f"{name}, each trace scaled to its peak", xlabel="time (s)")
             panels[0].set_ylabel("receiver")
+            panel.yaxis.set_major_locator(MaxNLocator(integer=True))
     return figure
 
 

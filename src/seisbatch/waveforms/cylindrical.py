@@ -82,10 +82,10 @@ def field_at(
 def turned(fields: Array, azimuths: Floats) -> Array:
     """Fields [n, row, frequency] in north, east and down, given where r points, in degrees."""
     cos, sin = np.cos(np.radians(azimuths)), np.sin(np.radians(azimuths))
-    turn = np.zeros((len(fields), GRADIENT.stop, GRADIENT.stop))
+    turn = np.zeros((len(fields), fields.shape[1], fields.shape[1]))
     turn[:, 0, 0], turn[:, 0, 1], turn[:, 1, 0], turn[:, 1, 1] = cos, -sin, sin, cos
     turn[:, 2, 2] = turn[:, TENSION, TENSION] = 1
-    vectors = turn[:, MOTION, MOTION]
-    turn[:, GRADIENT, GRADIENT] = np.einsum("nia,njb->nijab", vectors, vectors).reshape(-1, 9, 9)
-    rows = fields.shape[1]
-    return (turn[:, :rows, :rows] @ fields.view(np.float64)).view(np.complex128)
+    if fields.shape[1] == GRADIENT.stop:
+        vectors = turn[:, MOTION, MOTION]
+        turn[:, GRADIENT, GRADIENT] = np.einsum("nia,njb->nijab", vectors, vectors).reshape(-1, 9, 9)
+    return (turn @ fields.view(np.float64)).view(np.complex128)

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
 from seisbatch.arrays import LARGEST, Floats, require_positive
@@ -10,7 +11,9 @@ from seisbatch.errors import FieldError
 
 MAX_CHANNELS = 1_000_000
 
-_ABSCISSAE, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+# The strain on a panel is the polynomial through its values at these points between −1 and 1.
+_NODES = legendre.leggauss(5)[0]
+_INTEGRALS = legendre.legint(np.linalg.inv(legendre.legvander(_NODES, len(_NODES) - 1)))
 
 
 def places(field: str, rows: ArrayLike, depths_km: Floats) -> Floats:
@@ -44,7 +47,8 @@ class Fibre:
         runs = np.diff(self._path, axis=0)
         self._corners = np.append(0, np.cumsum(np.linalg.norm(runs, axis=1)))
         self._directions = runs / np.linalg.norm(runs, axis=1, keepdims=True)
-        self.gauge_length_m, length_m = float(gauge_length_m), 1000 * self._corners[-1]
+        self.gauge_length_m, self.length_km = float(gauge_length_m), float(self._corners[-1])
+        length_m = 1000 * self.length_km
         if not 0 <= gauge_length_m <= length_m * (1 + 1e-9):
             problem = f"{gauge_length_m:g} m cannot be used; give 0 to the fibre's {length_m:g} m"
             raise FieldError("gauge_length_m", problem)
@@ -63,8 +67,8 @@ class Fibre:
     def quadrature(self, channels: slice, interfaces_km: Floats, longest_km: float) -> tuple[Floats, Any]:
         """Points along the fibre, and the sparse matrix [channel, point] that averages over each gauge.
 
-        Gauss's rule is used on pieces of at most `longest_km`, which end where the strain jumps: at
-        corners and interfaces.
+        The fibre is cut into panels of at most `longest_km`, which end where the strain jumps: at corners
+        and interfaces. So the points are as few as the field allows, however dense the channels.
         """
         from scipy.sparse import csr_array, eye_array
 
@@ -72,17 +76,26 @@ class Fibre:
         if not gauge:
             return middles, eye_array(len(middles))
         begins, ends = middles - gauge / 2, middles + gauge / 2
+        edges = self._panel_edges(interfaces_km, longest_km, begins[0], ends[-1])
+        first = np.searchsorted(edges[1:-1], begins, side="right")
+        counts = np.searchsorted(edges[1:-1], ends) + 1 - first
+        channel = np.repeat(np.arange(len(middles)), counts)
+        panel = np.concatenate([start + np.arange(count) for start, count in zip(first, counts, strict=True)])
+        centres, halves = 0.5 * (edges[1:] + edges[:-1]), 0.5 * np.diff(edges)
+        lower, upper = (
+            legendre.legval(((end[channel] - centres[panel]) / halves[panel]).clip(-1, 1), _INTEGRALS)
+            for end in (begins, ends)
+        )
+        used, column = np.unique(panel, return_inverse=True)
+        columns = len(_NODES) * column + np.arange(len(_NODES))[:, None]
+        weights = (upper - lower) * halves[panel] / gauge
+        points = centres[used, None] + halves[used, None] * _NODES
+        return points.ravel(), csr_array((weights.ravel(), (np.tile(channel, len(_NODES)), columns.ravel())))
+
+    def _panel_edges(self, interfaces_km: Floats, longest_km: float, begin: float, end: float) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore"):
             reach = (interfaces_km[:, None] - self._path[:-1, 2]) / self._directions[:, 2]
         crossings = (self._corners[:-1] + reach)[(reach > 0) & (reach < np.diff(self._corners))]
-        steps = np.arange(begins[0], ends[-1], longest_km) if longest_km < gauge else begins
-        edges = np.unique(np.concatenate([begins, ends, self._corners, crossings, steps]).round(12))
-        centres, halves = 0.5 * (edges[1:] + edges[:-1]), 0.5 * np.diff(edges)
-        first, last = np.searchsorted(centres, [begins, ends])
-        pieces = np.concatenate([np.arange(*span) for span in zip(first, last, strict=True)])
-        used, column = np.unique(pieces, return_inverse=True)
-        points = centres[used, None] + halves[used, None] * _ABSCISSAE
-        rows = np.repeat(np.arange(len(middles)), len(_WEIGHTS) * (last - first))
-        columns = len(_WEIGHTS) * column[:, None] + np.arange(len(_WEIGHTS))
-        weights = halves[pieces, None] * _WEIGHTS / gauge
-        return points.ravel(), csr_array((weights.ravel(), (rows, columns.ravel())))
+        steps = longest_km * np.arange(np.floor(begin / longest_km), end / longest_km + 1)
+        edges = np.concatenate([self._corners, crossings, steps.clip(0, self.length_km)])
+        return np.unique(edges.round(9))

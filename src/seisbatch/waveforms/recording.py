@@ -98,7 +98,14 @@ class Recorder(ABC):
     ) -> FibreStrain:
         table, along = self.table(), fibre.along_km[channels]
         slowest = np.where(table.model.fluid, table.model.vp, table.model.vs).min()
-        longest = min(0.25 * slowest * table.period_s, fibre.gauge_length_m / 2000)
+        # The library holds no detail finer than its own spacing.
+        finest = min(
+            np.diff(np.unique(axis)).min(initial=np.inf)
+            for axis in (table.distances_km, table.receiver_depths_km)
+        )
+        longest = min(
+            0.25 * slowest * table.period_s, max(finest, fibre.gauge_length_m / 2000), fibre.length_km
+        )
         points, averaging = fibre.quadrature(channels, table.model.interfaces_km, longest)
         spectra = Superposition(table, fault, fibre.places_km(points)).spectra(np.full(len(points), start_s))
         gradient, tangents = spectra[:, GRADIENT].reshape(len(points), 3, 3, -1), fibre.directions(points)

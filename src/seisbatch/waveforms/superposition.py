@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,15 +14,15 @@ from seisbatch.waveforms import cylindrical
 from seisbatch.waveforms.cylindrical import GRADIENT, TENSION
 from seisbatch.waveforms.faults import FiniteFault
 from seisbatch.waveforms.fields import hooke
-from seisbatch.waveforms.mechanisms import AZIMUTHAL_ORDERS, require_explosion
-from seisbatch.waveforms.stencils import POINTS, Stencil, stencil
+from seisbatch.waveforms.mechanisms import require_explosion
+from seisbatch.waveforms.stencils import Stencil, stencil
 
 if TYPE_CHECKING:
     from seisbatch.earth.layered import LayeredModel
 
 log = logging.getLogger(__name__)
 
-_SAMPLES_AT_A_TIME = 1 << 19  # complex numbers in a working array
+_SAMPLES_AT_A_TIME = 1 << 18  # complex numbers in a working array
 _DISTANCES_AT_A_TIME = 16
 _NODES_PER_LENGTH = 4  # to a wavelength, or to the range from the source
 
@@ -115,21 +116,18 @@ class Superposition:
 
         omega = self.table.omega
         total = np.zeros((len(starts_s), self.rows * len(omega)), np.complex128)
-        step = max(1, _SAMPLES_AT_A_TIME // total.shape[1])
+        step = max(1, _SAMPLES_AT_A_TIME // (total.shape[1] + 100))
         for source, receiver, pairs, weights in self._groups():
             nodes = np.unique(self._distances.nodes[pairs])
             starts = self.table.start_times_s[source, receiver, nodes]
             spectra = self.table.read(source, receiver, nodes)
             spectra = spectra * np.exp(-1j * omega * (starts - starts[0])[:, None, None])
             patterns = cylindrical.patterns(self.table.functions, spectra, self.table.distances_km[nodes])
-            matrices = [
-                np.ascontiguousarray(patterns[:, :, rows]).reshape(-1, len(rows) * len(omega))
-                for rows in cylindrical.rows_like(self.rows)
-            ]
+            alike = [np.ascontiguousarray(patterns[:, :, rows]) for rows in cylindrical.rows_like(self.rows)]
             for first in range(0, len(pairs), step):
                 part = pairs[first : first + step]
                 at, by = np.divmod(part, len(self.fault))
-                fields = self._interpolated(part, nodes, matrices)
+                fields = self._interpolated(part, nodes, alike)
                 lags = self.fault.delay_s[by] + starts[0] - starts_s[at]
                 fields *= _slip_spectra(omega, lags, self.fault.rise_time_s[by])[:, None]
                 reached, row = np.unique(at, return_inverse=True)
@@ -149,33 +147,32 @@ class Superposition:
 
     def _groups(self) -> Iterator[tuple[int, int, Integers, Floats]]:
         """A source and a receiver of the library, pairs at like distances that use them, and weights."""
-        bands = (
-            np.argsort(np.argsort(self.table.distances_km))[self._distances.nearest] // _DISTANCES_AT_A_TIME
-        )
+        ranks = np.argsort(np.argsort(self.table.distances_km))[self._distances.nodes[:, 0]]
         for source, by, source_weights in _users(self._sources):
             for receiver, at, receiver_weights in _users(self._receivers):
                 pairs = (at[:, None] * len(self.fault) + by).ravel()
                 weights = np.outer(receiver_weights, source_weights).ravel()
-                for band in np.unique(bands[pairs]):
-                    chosen = bands[pairs] == band
+                order = np.argsort(ranks[pairs], kind="stable")
+                bands = ranks[pairs[order]] // _DISTANCES_AT_A_TIME
+                for chosen in np.split(order, 1 + np.flatnonzero(np.diff(bands))):
                     yield source, receiver, pairs[chosen], weights[chosen]
 
-    def _interpolated(self, pairs: Integers, nodes: Integers, matrices: list[Complexes]) -> Complexes:
+    def _interpolated(self, pairs: Integers, nodes: Integers, patterns: list[Complexes]) -> Complexes:
         """[pair, row, frequency], from the patterns at `nodes` that go as Z and as T."""
-        azimuths, each = self._azimuths[pairs], np.arange(len(pairs))
-        weights = np.zeros((len(pairs), len(nodes)))
-        for point in range(POINTS):
-            column = np.searchsorted(nodes, self._distances.nodes[pairs, point])
-            weights[each, column] += self._distances.weights[pairs, point]
+        azimuths, windows = self._azimuths[pairs], self._distances.nodes[pairs]
         amplitudes = cylindrical.amplitudes(self._strengths[:, pairs % len(self.fault)], azimuths)
+        weights = self._distances.weights[pairs].T[:, None]
+        bounds = [0, *(1 + np.flatnonzero(np.diff(windows[:, 0]))), len(pairs)]
         fields = np.empty((len(pairs), self.rows, len(self.table.omega)), np.complex128)
-        for amplitude, rows, matrix in zip(
-            amplitudes, cylindrical.rows_like(self.rows), matrices, strict=True
+        for amplitude, rows, pattern in zip(
+            amplitudes, cylindrical.rows_like(self.rows), patterns, strict=True
         ):
-            mix = (weights[:, :, None] * amplitude.T[:, None]).reshape(-1, len(nodes) * len(AZIMUTHAL_ORDERS))
-            fields[:, rows] = (
-                (mix @ matrix.view(np.float64)).view(np.complex128).reshape(len(pairs), len(rows), -1)
-            )
+            mix = (weights * amplitude).reshape(-1, len(pairs)).T
+            # Neighbours that lie between the same four distances are one matrix product.
+            for first, last in pairwise(bounds):
+                known = pattern[np.searchsorted(nodes, windows[first])].reshape(mix.shape[1], -1)
+                found = (mix[first:last] @ known.view(np.float64)).view(np.complex128)
+                fields[first:last, rows] = found.reshape(last - first, len(rows), -1)
         return cylindrical.turned(fields, azimuths)
 
 

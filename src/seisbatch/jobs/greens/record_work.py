@@ -151,7 +151,7 @@ class FibreWork(_SumWork):
         super().__init__(len(fibre.along_km), CHANNELS_AT_A_TIME, output, provenance)
         self.stored, self.fault, self.fibre, self.rate = stored, fault, fibre, rate
         self.start_s = self.library.fibre_start_s(fault, fibre)
-        self.describe("channels", 6, 1, tuple(vars(fibre).values()), rate)
+        self.describe("channels", 1, 1, tuple(vars(fibre).values()), rate)
 
     def records(self, rows: slice) -> FibreStrain:
         return self.library.strain_of(self.fault, self.fibre, rows, self.start_s, self.rate)
