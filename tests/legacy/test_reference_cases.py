@@ -13,6 +13,9 @@ import pytest
 from support.commands import execute, shared
 from support.cps import assert_same_headers, read_blocks, relative_l2
 
+import seisbatch
+from seisbatch.formats.sac import read_sac
+
 # Outputs, each with the one whose rows of tolerance.csv apply to it.
 CONVERGED = {
     "manual_sample": {"converged": "converged"},
@@ -137,20 +140,39 @@ def test_receiver_functions(ran):
         assert_same_sac(folder / path.name, path, 1e-4)
 
 
-def test_strain_stress_and_rotation(ran):
+def test_strain_stress_and_rotation_match_but_for_the_static_term_that_cps_truncates(ran):
+    """That term puts a trend of up to 6 % into CPS's derivatives. The next test checks ours."""
     folder, expected = ran("strain")
     with shared("reference", "wavenumber", "strain", "tolerance.csv").open() as stream:
         known = {row["trace"]: float(row["coarser_vs_expected"]) for row in csv.DictReader(stream)}
     files = sorted(expected.glob("000*"))
     assert [path.name for path in files] == sorted(path.name for path in folder.glob("000*"))
-    found = {}
+    found, trend = {}, np.exp(2.5 * np.arange(64) / 64).cumsum()
     for path in files:
-        name = path.name[17:]
-        samples = (np.fromfile(each, "<f4", offset=632) for each in (folder / path.name, path))
-        found[name] = relative_l2(*samples)
+        name, (ours, theirs) = path.name[17:], map(read_sac, (folder / path.name, path))
+        removed = trend * (trend @ (ours.samples - theirs.samples)) / (trend @ trend) * (name[0] != "U")
+        found[name] = relative_l2(ours.samples - removed, theirs.samples)
         if "." in path.name:  # srotate96's headers differ, as docs/legacy.md says.
-            assert_same_sac(folder / path.name, path, max(5e-3, 3 * known[name]))
+            assert (ours.strings, ours.integers.tolist()) == (theirs.strings, theirs.integers.tolist())
+            np.testing.assert_allclose(
+                *(np.delete(f.floats, [1, 2, 56, 64, 65]) for f in (ours, theirs)), rtol=1e-6
+            )
     assert_accepted(found, known)
+
+
+def test_the_static_term_of_strain_is_that_of_cps_with_a_far_longer_sum(ran):
+    """The real parts of the first spectral sample in CPS's hspec96ss.grn, for XF = 3000."""
+    library = seisbatch.open(ran("strain")[0] / "hspec96ss.grn")
+    ours = dict(zip(library.functions, library.spectra[0, 0, 0, :, 0].real, strict=True))
+    theirs = {
+        "ZDD_dr": 6.7856e-08,
+        "RDD_dr": 1.9266e-07,
+        "RDS_dr": 3.0287e-07,
+        "RSS_dr": -3.5088e-07,
+        "TSS_dr": 6.1476e-08,
+        "RSS_dz": -6.6078e-08,
+    }
+    assert {name: ours[name] for name in theirs} == pytest.approx(theirs, rel=1e-3)
 
 
 def test_displacement_matches_but_for_the_static_term_that_cps_truncates(ran):
@@ -230,7 +252,8 @@ def test_fmech96_on_cps_traces(ran):
 
 def assert_same_sac(path, expected, tolerance):
     ours, theirs = path.read_bytes(), expected.read_bytes()
-    assert ours[280:632] == theirs[280:632]
+    assert ours[280:440] == theirs[280:440]
+    assert ours[440:632] == theirs[440:632].replace(b"\0", b" ")  # trftn96 pads a name with a null.
     mine, known = (np.frombuffer(raw[:280], "<f4").copy() for raw in (ours, theirs))
     amplitudes, samples = [1, 2, 56], np.frombuffer(theirs[632:], "<f4")
     np.testing.assert_allclose(mine[amplitudes], known[amplitudes], atol=tolerance * abs(samples).max())

@@ -54,7 +54,16 @@ def test_p_has_no_curl_and_s_no_divergence():
     assert abs(s["RDD_dr"] + s["RDD"] / 12 - s["ZDD_dz"]).max() < 1e-4 * abs(s["ZDD_dz"]).max()
 
 
-def test_qp_and_qsv_become_p_and_sv_in_the_limit():
+def test_p_alone_converges_at_the_depth_of_the_source():
+    """The whole space's P from a vertical force is the gradient of a derivative of its potential."""
+    survey = Survey(source_depths_km=0, distances_km=15, **WINDOW)
+    library = greens_functions(UNIFORM, survey, top="halfspace", source_waves="P")
+    x = 1j * survey.omega * 15 / 6
+    expected = -(1 + x) * np.exp(-x) / (4 * np.pi * 2.8 * survey.omega**2 * 15**3)
+    np.testing.assert_allclose(library.spectra[0, 0, 0, library.functions.index("ZVF")], expected, rtol=1e-3)
+
+
+def test_qp_and_qsv_become_p_and_sv_in_the_limit(caplog):
     survey = Survey(source_depths_km=9, receiver_depths_km=2, distances_km=12, **WINDOW)
     options = {"source_waves": "p_up", "receiver_waves": ["S_up", "P_down"], "tolerance": 1e-5}
     assert (
@@ -63,6 +72,7 @@ def test_qp_and_qsv_become_p_and_sv_in_the_limit():
         ).max()
         < 1e-4
     )
+    assert caplog.text.count("no separate existence") == 1
 
 
 def test_hankel_tables_match_scipy():

@@ -14,6 +14,7 @@ from seisbatch.waveforms.library import GreensLibrary
 from seisbatch.waveforms.receiver_functions import Incidence, ReceiverFunctions
 from seisbatch.waveforms.statics import StaticLibrary
 from seisbatch.waveforms.survey import DEFAULT_DAMPING, Boundary, Survey
+from seisbatch.wavenumber.checks import warn_of_limits
 from seisbatch.wavenumber.incidence import DEFAULT_START_S, Deconvolution, sea_floor_km
 from seisbatch.wavenumber.problem import DEFAULT_TOLERANCE, Problem, plane_wave_problem, static_problem
 from seisbatch.wavenumber.splitting import WAVES, chosen_waves
@@ -158,7 +159,7 @@ def _spectra(problem: Problem) -> Array:
     survey, tiling = problem.survey, Tiling(problem)
     _, working = tiling.estimate()
     require_memory(working + tiling.result_bytes, "this library", "run it as a job, which streams to disk")
-    problem.warn_of_blanks()
+    warn_of_limits(problem)
     spectra = np.zeros((*survey.shape, len(problem.functions), survey.frequency_count), np.complex64)
     for number in range(len(tiling)):
         tile = tiling[number]

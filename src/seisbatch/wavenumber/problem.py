@@ -3,41 +3,34 @@
 import logging
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from seisbatch.arrays import (
-    LARGEST,
     Array,
     Complexes,
     Floats,
-    finite_vector,
     physical_vector,
     require,
-    require_choice,
 )
-from seisbatch.earth.attenuation import LAWS, AttenuationLaw, speed_factors
+from seisbatch.earth.attenuation import AttenuationLaw, speed_factors
 from seisbatch.earth.flattening import FlatStack, flatten
 from seisbatch.earth.layered import LayeredModel
-from seisbatch.errors import FieldError, InputError
 from seisbatch.waveforms.library import GreensLibrary
 from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES, SLOPES, exists
 from seisbatch.waveforms.statics import StaticLibrary
 from seisbatch.waveforms.survey import Boundary, Survey
 from seisbatch.wavenumber.bounds import Bounds
+from seisbatch.wavenumber.checks import check_geometry, check_settings
 from seisbatch.wavenumber.headers import arrival_times
-from seisbatch.wavenumber.layout import LEAST_HANKEL_ARGUMENT
-from seisbatch.wavenumber.splitting import WAVES, chosen_waves
+from seisbatch.wavenumber.splitting import WAVES, chosen_waves, wave_weights
 
 Method = Literal["wavenumber", "wholespace", "plane_waves", "static"]
 
 DEFAULT_TOLERANCE = 1e-3
-TOLERANCE_RANGE = (1e-6, 0.1)  # Spectra are stored in single precision.
 
-# Damping weakens a late window's signal: past these e-folds it is lost in the sum's rounding, or underflows.
-MAX_DAMPING_AT_START = {"wavenumber": 16.0, "wholespace": 60.0, "plane_waves": 60.0}
 
 ZERO_FREQUENCY_SHIFT = 0.01  # CPS's first spectral sample is this many samples above zero.
 
@@ -93,102 +86,16 @@ class Problem:
     true_phase: bool = False
 
     def __post_init__(self) -> None:
-        require_choice("top", self.top, get_args(Boundary))
-        require_choice("bottom", self.bottom, get_args(Boundary))
-        require_choice("attenuation", self.attenuation, LAWS)
-        least, most = TOLERANCE_RANGE
-        if not least <= self.tolerance <= most:
-            raise FieldError("tolerance", f"{self.tolerance:g} cannot be used; give {least:g} to {most:g}")
-        if self.phase_velocities_km_s is not None:
-            _check_phase_velocities(self.phase_velocities_km_s)
         for field in ("source_waves", "receiver_waves"):
             object.__setattr__(self, field, chosen_waves(field, getattr(self, field)))
+        check_settings(self)
         if self.hankel_above_kr is not None:
-            self._check_hankel(self.hankel_above_kr)
+            object.__setattr__(self, "hankel_above_kr", float(self.hankel_above_kr))
         if self.method == "wholespace":
             object.__setattr__(self, "model", self.model.first_layer())
             object.__setattr__(self, "top", "halfspace")
             object.__setattr__(self, "bottom", "halfspace")
-        self._check_model()
-        require_inside(self.stack, self.survey, self.top, self.bottom)
-        if self.method == "static":
-            self._check_equilibrium()
-        else:
-            self._check_window()
-        if self.method != "plane_waves":
-            self._check_distances()
-
-    def _check_hankel(self, least: float) -> None:
-        if not LEAST_HANKEL_ARGUMENT <= least <= LARGEST:
-            raise FieldError("hankel_above_kr", f"{least:g} cannot be used; give 3 or more, such as 6")
-        object.__setattr__(self, "hankel_above_kr", float(least))
-        distances = self.survey.distances_km
-        problem = "Hankel functions leave nothing at {} km; move the receiver, or do without them"
-        require("distances_km", distances, distances > 0, problem)
-
-    def _check_model(self) -> None:
-        model = self.model
-        if self.method == "wholespace" and not model.isotropic:
-            raise InputError(
-                f"{model.name} is transversely isotropic, and the whole space in closed form is isotropic; "
-                "integrate over wavenumbers, with a half-space at the top"
-            )
-        if "halfspace" not in (self.top, self.bottom) and not model.thickness_km.any():
-            raise InputError(f"{model.name} has no thickness between its two boundaries; give its layers one")
-        if self.bounds.has_empty_plate:
-            raise InputError(
-                f"{model.name} has a solid of no thickness with no solid beside it; thicken or remove it"
-            )
-
-    def _check_equilibrium(self) -> None:
-        """Only a solid that is held from below comes to rest, and a fluid's own motion does not."""
-        name, fluid = self.model.name, self.model.fluid
-        if self.bottom == "free":
-            raise FieldError("bottom", "a plate with a free base has no static field; use another bottom")
-        if (buried := np.flatnonzero(fluid & np.logical_or.accumulate(~fluid))).size:
-            raise InputError(
-                f"{name}: layer {buried[0] + 1} is a fluid under a solid, which without gravity has no "
-                "static field; end the model above it"
-            )
-        for field, in_fluid in (("source", self.fluid_sources), ("receiver", self.fluid_receivers)):
-            problem = "the depth {} km is in a fluid, which has no static field; move it into the solid"
-            require(f"{field}_depths_km", getattr(self.survey, f"{field}_depths_km"), ~in_fluid, problem)
-
-    def _check_window(self) -> None:
-        survey = self.survey
-        for extreme in (slice(0, 2), slice(survey.frequency_count - 1, survey.frequency_count)):
-            self.speed_factors(self.omega(extreme))
-        least_duration = survey.damping * survey.latest_start_s / MAX_DAMPING_AT_START[self.method]
-        if survey.duration_s < least_duration:
-            raise FieldError(
-                "npts",
-                f"a trace of {survey.duration_s:g} s starts {survey.latest_start_s:g} s after the origin "
-                f"time, too late to compute; make it at least {least_duration:.3g} s long, "
-                "or lower the damping",
-            )
-
-    def _check_distances(self) -> None:
-        survey = self.survey
-        self.stack.spreading(survey.distances_km)
-        if not survey.distances_km.any() and np.ptp([*self.source_depths, *self.receiver_depths]) == 0:
-            raise FieldError(
-                "distances_km", "the receiver is at the source, where the field is infinite; move one"
-            )
-
-    def warn_of_blanks(self) -> None:
-        if self.silent_sources.any():
-            log.warning(
-                "the source at %g km is on the free surface of a fluid, where it sends out nothing; "
-                "its traces are zero",
-                self.survey.source_depths_km[self.silent_sources][0],
-            )
-        shared = self.survey.source_depths_km[np.isin(self.source_depths, self.receiver_depths)]
-        if shared.size and not self.survey.distances_km.all() and self.method != "plane_waves":
-            log.warning(
-                "at distance 0 and depth %s km the receiver is at the source, where the field is infinite; "
-                "those traces are set to zero",
-                ", ".join(f"{depth:g}" for depth in shared),
-            )
+        check_geometry(self)
 
     @cached_property
     def stack(self) -> FlatStack:
@@ -230,6 +137,12 @@ class Problem:
     @property
     def is_split(self) -> bool:
         return (self.source_waves, self.receiver_waves) != (WAVES, WAVES)
+
+    @property
+    def parts_p_from_s(self) -> bool:
+        return any(
+            (p != s).any() for p, s in (wave_weights(w).T for w in (self.source_waves, self.receiver_waves))
+        )
 
     @property
     def frequencies(self) -> range:
@@ -321,30 +234,3 @@ def plane_wave_problem(
     # A wave that fades with depth has no limit at zero frequency, so the first sample is just above.
     layout = Survey(distances_km=slownesses, **survey)
     return Problem(model, layout, "plane_waves", zero_frequency_shift=ZERO_FREQUENCY_SHIFT, **settings)
-
-
-def require_inside(stack: FlatStack, survey: Survey, top: Boundary, bottom: Boundary) -> None:
-    """Refuse a source or receiver beyond a free or rigid boundary."""
-    highest, lowest = stack.model.interfaces_km[[0, -1]]
-    for field in ("source_depths_km", "receiver_depths_km"):
-        depths = getattr(survey, field)
-        if top != "halfspace":
-            problem = f"the depth {{}} km is above the {top} top at {highest:g} km; depth is positive down"
-            require(field, depths, stack.depths(depths) >= stack.interfaces[0], problem)
-        if bottom != "halfspace":
-            problem = (
-                f"the depth {{}} km is below the {bottom} bottom at {lowest:g} km; thicken the last layer"
-            )
-            require(field, depths, stack.depths(depths) <= stack.interfaces[-1], problem)
-
-
-def _check_phase_velocities(corners: tuple[float, ...]) -> None:
-    field = "phase_velocities_km_s"
-    if len(corners) != 4:
-        raise FieldError(field, f"{len(corners)} values were given; it takes four, from slow to fast")
-    cmin, c2, c1, cmax = corners
-    finite_vector(field, [cmin, c2])
-    if not (0 <= cmin <= c2 <= c1 <= cmax and cmin < cmax and c1 > 0):
-        raise FieldError(field, f"{list(corners)} is not a band; list four speeds from slow to fast")
-    if cmin == 0 < c2:
-        raise FieldError(field, f"a ramp from 0 to {c2:g} km/s never ends; make both 0, or neither")

@@ -13,7 +13,8 @@ from seisbatch.arrays import Floats
 from seisbatch.earth.arrivals import head_waves
 from seisbatch.earth.layered import layer_at
 from seisbatch.waveforms.survey import DEFAULT_DAMPING
-from seisbatch.wavenumber.problem import MAX_DAMPING_AT_START, Problem, Tile
+from seisbatch.wavenumber.checks import MAX_DAMPING_AT_START
+from seisbatch.wavenumber.problem import Problem, Tile
 from seisbatch.wavenumber.quadrature import Grid, Rule
 
 _GHOST_STRENGTH = 5.0  # the most that a ghost's direct wave is, against a true trace, before damping
@@ -24,6 +25,7 @@ _DECAY_MARGIN_EFOLDS = 12.0
 _RIGID_MARGIN_EFOLDS = 5.0  # Beside a rigid boundary the field is what is left of large terms that cancel.
 _STATIC_MARGIN_EFOLDS = 7.0  # A static sum is short, so it is cheap to do well.
 _STRAIN_MARGIN_EFOLDS = 5.5  # Derivatives weigh the tail by k r, which is some hundreds at its end.
+_PARTED_END_EFOLDS = 28.0  # Apart, P and S weigh it by k² more. With a longer tail, rounding would show.
 _SINGLE_PRECISION_EFOLDS = math.log(1e4)  # Asked for more, single precision's rounding would show.
 
 WEAK_TRACE = 1e-2
@@ -68,9 +70,10 @@ class Sampling:
         else:
             weakening, period = _window_needs(problem, tile, separations)
             efolds += weakening
+        end_efolds = efolds + _END_MARGIN_EFOLDS + _STRAIN_MARGIN_EFOLDS * problem.strain
         return cls(
             problem,
-            Rule(2 * np.pi / period, efolds + _END_MARGIN_EFOLDS + _STRAIN_MARGIN_EFOLDS * problem.strain),
+            Rule(2 * np.pi / period, max(end_efolds, _PARTED_END_EFOLDS * problem.parts_p_from_s)),
             efolds + _DECAY_MARGIN_EFOLDS,
             efolds <= _SINGLE_PRECISION_EFOLDS,
             nearest,

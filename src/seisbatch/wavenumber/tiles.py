@@ -114,7 +114,9 @@ class Tiling:
 def compute_tile(problem: Problem, tile: Tile, functions: tuple[str, ...] | None = None) -> Array:
     """The tile's part of `GreensLibrary.spectra`, for these of the problem's functions or for all."""
     slots = {name: slot for slot, name in enumerate(functions or problem.functions)}
-    omega = problem.survey.omega_at(np.arange(tile.frequencies.start, tile.frequencies.stop))
+    omega = problem.omega(tile.frequencies)
+    if problem.method == "plane_waves":  # Their first sample is the limit at zero frequency, and is timed so.
+        omega = problem.survey.omega_at(np.arange(tile.frequencies.start, tile.frequencies.stop))
     shift = np.exp(1j * omega * problem.survey.start_times_s(*tile[:3])[..., None])
     if problem.method != "plane_waves":
         level = problem.source_depths[tile.sources, None] == problem.receiver_depths[tile.receivers]

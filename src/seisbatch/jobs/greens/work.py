@@ -6,6 +6,7 @@ from pathlib import Path
 
 from seisbatch.batch.work import Arrays, RunDescriber, fingerprint
 from seisbatch.waveforms.pulses import Pulse, Quantity
+from seisbatch.wavenumber.checks import warn_of_limits
 from seisbatch.wavenumber.problem import Problem
 from seisbatch.wavenumber.tiles import Tiling, compute_tile
 
@@ -37,7 +38,7 @@ class GreensWork:
             f"{problem.model.name}: {sources} source x {receivers} receiver depths x {distances} {across} x "
             f"{len(functions)} functions, {window}"
         )
-        problem.warn_of_blanks()
+        warn_of_limits(problem)
         if problem.fluid_sources.any():
             depths = ", ".join(f"{depth:g}" for depth in survey.source_depths_km[problem.fluid_sources])
             log.info(

@@ -14,7 +14,7 @@ from seisbatch.formats.model96 import read_model96
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.waveforms.survey import Boundary, ReduceBy, Survey
-from seisbatch.wavenumber.problem import require_inside
+from seisbatch.wavenumber.checks import require_inside
 
 PREPARATION_FLAGS = (
     Flag("-M", "the model96 file (required)", str),
