@@ -253,7 +253,9 @@ def test_fmech96_on_cps_traces(ran):
 def assert_same_sac(path, expected, tolerance):
     ours, theirs = path.read_bytes(), expected.read_bytes()
     assert ours[280:440] == theirs[280:440]
-    assert ours[440:632] == theirs[440:632].replace(b"\0", b" ")  # trftn96 pads a name with a null.
+    for word in (slice(start, start + 8) for start in range(440, 632, 8)):
+        # trftn96 ends a component's name with a null, and stray bytes follow.
+        assert ours[word] == theirs[word].partition(b"\0")[0].ljust(8)
     mine, known = (np.frombuffer(raw[:280], "<f4").copy() for raw in (ours, theirs))
     amplitudes, samples = [1, 2, 56], np.frombuffer(theirs[632:], "<f4")
     np.testing.assert_allclose(mine[amplitudes], known[amplitudes], atol=tolerance * abs(samples).max())

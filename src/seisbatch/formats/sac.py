@@ -97,9 +97,10 @@ def receiver_function_bytes(
         "kevnm_end": str(UNDEFINED),
         "kuser0": "Rftn",
         "kuser1": maker,
-        "knetwk": "",
         "ko": str(UNDEFINED),
     }
+    if maker == "hrftn96":
+        words["knetwk"] = ""
     return sac_bytes(gather, trace, text=False, **words)
 
 
