@@ -13,10 +13,13 @@ import pytest
 from support.commands import execute, shared
 from support.cps import assert_same_headers, read_blocks, relative_l2
 
+import seisbatch
+from seisbatch.formats.sac import read_sac
+
 # Outputs, each with the one whose rows of tolerance.csv apply to it.
 CONVERGED = {
     "manual_sample": {"converged": "converged"},
-    "cus_q": {"futterman": "futterman", "kjartansson": "futterman"},
+    "cus_q": {"futterman": "futterman", "kjartansson": "futterman", "rspec": "rspec"},
     "low_q_eta_fref": {"eta0": "eta0", "fref10": "fref10", "kjartansson": "eta0", "noncausal": "eta0"},
     "depths": {"out": "out"},
     "shallow_interface_zero_offset": {
@@ -24,8 +27,12 @@ CONVERGED = {
     },
     "boundaries": {name: name for name in ("TR_BH", "TH_BH", "TF_BR", "TF_BF")},
     "spherical": {"out": "out"},
-    "phase_velocity_filter": {"p_band": "p_band", "s_band": "s_band"},
+    "phase_velocity_filter": {"p_band": "p_band", "s_band": "s_band", "p_band_hankel": "p_band_hankel"},
     "wholespace": {"q_integrated": "q_integrated"},
+    "water_layer": {name: name for name in ("source_in_solid", "source_in_water", "negative_thickness")},
+    "embedded_fluid": {"out": "out"},
+    "ti": {"elastic": "elastic", "with_q": "with_q"},
+    "wavefield_split": dict.fromkeys(("full", "SU", "SD", "RU", "RD"), "full"),
     "pulses_mech_sac": dict.fromkeys(
         (
             *("p1_V", "t2_V", "t1_V", "p2_A", "p2_V_Z", "t2_V_Z", "p2_D_IMP", "p2_V_IMP"),
@@ -92,7 +99,80 @@ def test_converged_outputs(ran, case, output):
     ours, theirs = both(ran, case, output)
     known = listed(case, CONVERGED[case][output], "expected_vs_pygrt", "coarser_vs_expected")
     assert_accepted(misfits(ours, theirs), known)
+    assert_same_headers(ours, theirs, fluid=case in ("water_layer", "embedded_fluid"))
+
+
+def take_static_term(ours, theirs):
+    """Give our traces CPS's term of zero frequency."""
+    for mine, expected in zip(ours, theirs, strict=True):
+        for name, trace in mine.traces.items():
+            growth = np.exp(2.5 * np.arange(len(trace)) / len(trace))
+            trace -= growth * np.mean((trace - expected.traces[name]) / growth)
+
+
+@pytest.mark.parametrize("output", ["SPUP", "SSDN", "RPUP"])
+def test_p_or_s_alone_matches_but_for_the_static_term_that_cps_truncates(ran, output):
+    """Apart, P and S have a long tail at zero frequency, of which CPS at XF = 16 misses up to all."""
+    ours, theirs = both(ran, "wavefield_split", output)
     assert_same_headers(ours, theirs)
+    if output == "RPUP":  # With XF = 8000, CPS's term makes RDD at 20 km start at this value.
+        static = np.mean(ours[0].traces["RDD"] / np.exp(2.5 * np.arange(64) / 64))
+        assert static == pytest.approx(0.71936e-7, rel=1e-3)
+    take_static_term(ours, theirs)
+    known = listed("wavefield_split", "full", "expected_vs_pygrt")
+    # An explosion sends out no S, so those traces are rounding.
+    known = {key: error for key, error in known.items() if output != "SSDN" or "EX" not in key[-1]}
+    assert_accepted(misfits(ours, theirs), known)
+
+
+@pytest.mark.parametrize("output", ["true", "modified", "ti"])
+def test_plane_waves(ran, output):
+    ours, theirs = both(ran, "p_tau", output)
+    assert_same_headers(ours, theirs)
+    assert max(misfits(ours, theirs).values()) <= 1e-4
+
+
+def test_receiver_functions(ran):
+    folder, expected = ran("receiver_functions")
+    files = list(expected.glob("*.sac"))
+    assert len(files) == 12
+    for path in files:
+        assert_same_sac(folder / path.name, path, 1e-4)
+
+
+def test_strain_stress_and_rotation_match_but_for_the_static_term_that_cps_truncates(ran):
+    """That term puts a trend of up to 6 % into CPS's derivatives. The next test checks ours."""
+    folder, expected = ran("strain")
+    with shared("reference", "wavenumber", "strain", "tolerance.csv").open() as stream:
+        known = {row["trace"]: float(row["coarser_vs_expected"]) for row in csv.DictReader(stream)}
+    files = sorted(expected.glob("000*"))
+    assert [path.name for path in files] == sorted(path.name for path in folder.glob("000*"))
+    found, trend = {}, np.exp(2.5 * np.arange(64) / 64).cumsum()
+    for path in files:
+        name, (ours, theirs) = path.name[17:], map(read_sac, (folder / path.name, path))
+        removed = trend * (trend @ (ours.samples - theirs.samples)) / (trend @ trend) * (name[0] != "U")
+        found[name] = relative_l2(ours.samples - removed, theirs.samples)
+        if "." in path.name:  # srotate96's headers differ, as docs/legacy.md says.
+            assert (ours.strings, ours.integers.tolist()) == (theirs.strings, theirs.integers.tolist())
+            np.testing.assert_allclose(
+                *(np.delete(f.floats, [1, 2, 56, 64, 65]) for f in (ours, theirs)), rtol=1e-6
+            )
+    assert_accepted(found, known)
+
+
+def test_the_static_term_of_strain_is_that_of_cps_with_a_far_longer_sum(ran):
+    """The real parts of the first spectral sample in CPS's hspec96ss.grn, for XF = 3000."""
+    library = seisbatch.open(ran("strain")[0] / "hspec96ss.grn")
+    ours = dict(zip(library.functions, library.spectra[0, 0, 0, :, 0].real, strict=True))
+    theirs = {
+        "ZDD_dr": 6.7856e-08,
+        "RDD_dr": 1.9266e-07,
+        "RDS_dr": 3.0287e-07,
+        "RSS_dr": -3.5088e-07,
+        "TSS_dr": 6.1476e-08,
+        "RSS_dz": -6.6078e-08,
+    }
+    assert {name: ours[name] for name in theirs} == pytest.approx(theirs, rel=1e-3)
 
 
 def test_displacement_matches_but_for_the_static_term_that_cps_truncates(ran):
@@ -102,9 +182,7 @@ def test_displacement_matches_but_for_the_static_term_that_cps_truncates(ran):
     """
     ours, theirs = both(ran, "pulses_mech_sac", "p2_D")
     assert_same_headers(ours, theirs)
-    growth = np.exp(2.5 * np.arange(128) / 128)
-    for name, trace in ours[0].traces.items():
-        trace -= growth * np.mean((trace - theirs[0].traces[name]) / growth)
+    take_static_term(ours, theirs)
     assert_accepted(misfits(ours, theirs), listed("pulses_mech_sac", "p1_V", "expected_vs_pygrt"))
 
 
@@ -146,7 +224,7 @@ def test_analytic_whole_space(ran, output):
             )
 
 
-@pytest.mark.parametrize("case", [*CONVERGED, "prep_defaults"])
+@pytest.mark.parametrize("case", [*CONVERGED, "prep_defaults", "p_tau", "strain"])
 def test_control_files_are_identical(ran, case):
     folder, expected = ran(case)
     files = list(expected.glob("*.dat"))
@@ -174,7 +252,10 @@ def test_fmech96_on_cps_traces(ran):
 
 def assert_same_sac(path, expected, tolerance):
     ours, theirs = path.read_bytes(), expected.read_bytes()
-    assert ours[280:632] == theirs[280:632]
+    assert ours[280:440] == theirs[280:440]
+    for word in (slice(start, start + 8) for start in range(440, 632, 8)):
+        # trftn96 ends a component's name with a null, and stray bytes follow.
+        assert ours[word] == theirs[word].partition(b"\0")[0].ljust(8)
     mine, known = (np.frombuffer(raw[:280], "<f4").copy() for raw in (ours, theirs))
     amplitudes, samples = [1, 2, 56], np.frombuffer(theirs[632:], "<f4")
     np.testing.assert_allclose(mine[amplitudes], known[amplitudes], atol=tolerance * abs(samples).max())
