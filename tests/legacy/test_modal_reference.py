@@ -170,13 +170,11 @@ def assert_same_traces(folder, pattern, components):
         for ours, theirs in zip(read_blocks(path), read_blocks(expected), strict=True):
             assert ours.header[:12] + ours.header[14:] == theirs.header[:12] + theirs.header[14:]
             assert ours.trace_headers == theirs.trace_headers
-            # CPS's rays are up to 1 % early. In TI layers, our SV front is a sphere and its is not.
+            # CPS's rays are up to 1 % early.
             times, media = (
                 [np.array(b.header[line].split(), float) for b in (ours, theirs)] for line in (12, 13)
             )
-            np.testing.assert_allclose(
-                *(each[:: 2 if folder.name == "ti_layer" else 1] for each in times), rtol=0.02
-            )
+            np.testing.assert_allclose(*times, rtol=0.02)
             np.testing.assert_allclose(*media, rtol=1e-3)
             for name, trace in theirs.traces.items():
                 if name[0] in components and path.name != "vel_t4.f96":

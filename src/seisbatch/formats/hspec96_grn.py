@@ -43,7 +43,7 @@ def write_grn(stream: BinaryIO, library: GreensLibrary, band: range | None = Non
         size = struct.calcsize("=" + layout)
         stream.write(struct.pack(f"=i{layout}i", size, *values, size))
 
-    record("i", _METHOD_CODES[library.method])
+    record("i", _METHOD_CODES["wavenumber" if library.method == "modes" else library.method])
     edges = df * band[0], df * band[-1]
     record(_SAMPLING, alpha, *edges, survey.dt_s, survey.npts, band.start + 1, band.stop, df, survey.npts + 2)
     record("80s", header_text(library.model_name, 80).encode())

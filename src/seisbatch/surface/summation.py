@@ -10,16 +10,16 @@ import numpy as np
 from seisbatch.arrays import Array, Floats, require, require_choice
 from seisbatch.earth.attenuation import LAWS, AttenuationLaw
 from seisbatch.earth.flattening import flatten
+from seisbatch.earth.headers import arrival_times
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.machine import require_memory
 from seisbatch.surface import checks
-from seisbatch.surface.arrivals import arrival_times, media_at
 from seisbatch.surface.excitation import excite, wave_of
 from seisbatch.surface.roots import SECONDS_A_MODE_AND_LAYER, most_modes
 from seisbatch.surface.stack import WAVES, flat_depths, stack_of
 from seisbatch.surface.waves import describe, elastic_speeds, speed_changes
 from seisbatch.waveforms.library import GreensLibrary
-from seisbatch.waveforms.mechanisms import FUNCTIONS
+from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES, exists
 from seisbatch.waveforms.survey import Survey
 
 UNDAMPED = 1e-12
@@ -53,7 +53,7 @@ class ModalSum:
     survey: Survey
     attenuation: AttenuationLaw = "futterman"
     modes: int | None = None
-    functions: tuple[str, ...] = FUNCTIONS
+    functions: tuple[str, ...] = ()
 
     method: ClassVar[str] = "modes"
 
@@ -66,6 +66,9 @@ class ModalSum:
         for field in ("source_depths_km", "receiver_depths_km"):
             checks.require_below_top(field, model, getattr(survey, field))
             flat_depths(model, getattr(survey, field))
+        places = bool(self._in_fluid(survey.source_depths_km).all()), bool(self.fluid_receivers.any())
+        existing = tuple(name for name in FUNCTIONS + PRESSURES if exists(name, *places))
+        object.__setattr__(self, "functions", self.functions or existing)
         problem = (
             "a sum of modes is infinite at {} km, and holds only some wavelengths away; move the receiver"
         )
@@ -74,6 +77,13 @@ class ModalSum:
         extremes = 2 * np.pi / survey.duration_s * np.array([1, survey.frequency_count - 1])
         speed_changes(model, extremes, self.attenuation, floor=True)
         checks.require_some_waves([model], self._waves, "ask for Z and R functions")
+
+    def _in_fluid(self, depths_km: Floats) -> Array:
+        return self.model.fluid[self.model.layers_at(depths_km)]
+
+    @property
+    def fluid_receivers(self) -> Array:
+        return self._in_fluid(self.survey.receiver_depths_km)
 
     @property
     def _waves(self) -> list[Any]:
@@ -156,24 +166,21 @@ class ModalSum:
             )
         shift = np.exp(1j * omega * survey.start_times_s(*tile[:3])[..., None]) * (steps > 0)
         spectra *= (shift * flatten(model).spreading(distances)[:, None])[..., None, :]
+        for s, r in np.ndindex(spectra.shape[:2]):
+            places = self._in_fluid(np.array([sources[s], receivers[r]]))
+            spectra[s, r] *= np.array([exists(name, *places) for name in self.functions])[:, None]
         return spectra.astype(np.complex64)
 
     def library(self, spectra: Any, **presentation: Any) -> GreensLibrary:
         """The library that holds `spectra`, with its headers."""
         model, survey = self.model, self.survey
-        arrivals = [
-            [
-                arrival_times(model, source, receiver, survey.distances_km)
-                for receiver in survey.receiver_depths_km
-            ]
-            for source in survey.source_depths_km
-        ]
-        media, presentation = (
-            media_at(model, survey.source_depths_km),
-            {"functions": self.functions} | presentation,
-        )
+        stack = flatten(model)
+        sources, receivers = stack.depths(survey.source_depths_km), stack.depths(survey.receiver_depths_km)
+        arrivals = [[arrival_times(stack, s, r, survey.distances_km) for r in receivers] for s in sources]
+        media = model.media_at(survey.source_depths_km)
+        presentation.setdefault("functions", self.functions)
         return GreensLibrary(
-            survey, spectra, np.array(arrivals), media, model.name, self.method, **presentation
+            survey, spectra, np.array(arrivals), media, model.name, self.method, model=model, **presentation
         )
 
 
@@ -197,7 +204,7 @@ def modal_greens_functions(
     require_memory(
         total.estimate()[1] + total.result_bytes, "this library", "run it as a job, which streams to disk"
     )
-    spectra = np.empty((*survey.shape, len(FUNCTIONS), survey.frequency_count), np.complex64)
+    spectra = np.empty((*survey.shape, len(total.functions), survey.frequency_count), np.complex64)
     for tile in map(total.__getitem__, range(len(total))):
         spectra[tile.in_spectra] = total.compute(tile)
     return total.library(spectra)

@@ -9,12 +9,12 @@ import numpy as np
 from seisbatch.arrays import Complexes, Floats, physical_vector, require, require_choice, require_positive
 from seisbatch.earth.attenuation import AttenuationLaw
 from seisbatch.earth.flattening import flatten
+from seisbatch.earth.headers import vertical_delay
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import FieldError, InputError
 from seisbatch.machine import require_memory
 from seisbatch.waveforms.receiver_functions import Incidence, ReceiverFunctions
 from seisbatch.waveforms.survey import Survey
-from seisbatch.wavenumber.headers import vertical_delay
 from seisbatch.wavenumber.plane_waves import plane_wave_spectra
 from seisbatch.wavenumber.problem import Problem, Tile
 

@@ -17,6 +17,7 @@ from seisbatch.arrays import (
 )
 from seisbatch.earth.attenuation import AttenuationLaw, speed_factors
 from seisbatch.earth.flattening import FlatStack, flatten
+from seisbatch.earth.headers import arrival_times
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.waveforms.library import GreensLibrary
 from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES, SLOPES, exists
@@ -24,7 +25,6 @@ from seisbatch.waveforms.statics import StaticLibrary
 from seisbatch.waveforms.survey import Boundary, Survey
 from seisbatch.wavenumber.bounds import Bounds
 from seisbatch.wavenumber.checks import check_geometry, check_settings
-from seisbatch.wavenumber.headers import arrival_times
 from seisbatch.wavenumber.splitting import WAVES, chosen_waves, wave_weights
 
 Method = Literal["wavenumber", "wholespace", "plane_waves", "static"]

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from seisbatch.earth.flattening import flatten
+from seisbatch.earth.headers import takeoff_angles
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import InputError
 from seisbatch.files import filling, refuse_existing, writing
@@ -20,7 +21,6 @@ from seisbatch.formats.sac import DistinctNames, sac_bytes
 from seisbatch.waveforms.cylindrical import has_strain
 from seisbatch.waveforms.library import GreensLibrary
 from seisbatch.waveforms.pulses import Quantity
-from seisbatch.wavenumber.headers import takeoff_angles
 
 log = logging.getLogger(__name__)
 

@@ -1,7 +1,8 @@
 """The keys of a `greens` job."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
 
@@ -20,6 +21,9 @@ from seisbatch.waveforms.survey import DEFAULT_DAMPING, Boundary, ReduceBy, Surv
 from seisbatch.wavenumber.problem import DEFAULT_TOLERANCE, Problem, plane_wave_problem, static_problem
 from seisbatch.wavenumber.splitting import WAVES
 
+if TYPE_CHECKING:
+    from seisbatch.surface.summation import ModalSum
+
 
 class PulseKeys(Table):
     shape: Shape | None = None
@@ -33,7 +37,7 @@ class GreensKeys(Table):
     model: str | None = None
     output: str | None = None
     method: Literal[
-        "wavenumber", "wholespace", "plane_waves", "static", "receiver_functions", "superposition"
+        "wavenumber", "modes", "wholespace", "plane_waves", "static", "receiver_functions", "superposition"
     ] = "wavenumber"
     source_depths_km: Any = None
     receiver_depths_km: Any = 0.0
@@ -53,6 +57,7 @@ class GreensKeys(Table):
     hankel_above_kr: float | None = None
     tolerance: float = DEFAULT_TOLERANCE
     strain: bool = False
+    modes: int | None = None
     source_waves: Any = WAVES
     receiver_waves: Any = WAVES
     true_phase: bool = False
@@ -77,6 +82,7 @@ _SPLIT = "top bottom source_waves receiver_waves"
 # For each method, the keys that it needs and those that it may have.
 _KEYS = {
     "wavenumber": (_DEPTHS, f"{_SURVEY} {_SPLIT} phase_velocities_km_s hankel_above_kr tolerance"),
+    "modes": (_DEPTHS, f"{_TRACES.replace('damping', 'modes')} {_WINDOW} distance_file reduce_by"),
     "wholespace": (_DEPTHS, _SURVEY),
     "plane_waves": (f"{_DEPTHS} slownesses_s_km dt_s npts", f"{_TRACES} {_SPLIT} start_s true_phase"),
     "static": (f"{_DEPTHS} distances_km", "receiver_depths_km top bottom tolerance strain functions"),
@@ -103,6 +109,8 @@ def prepare(job: JobFile, output: Path | None) -> Work:
     model = read_model96(job.input("model", str(keys.model))).renamed(str(keys.model))
     if keys.method == "receiver_functions":
         return _receiver_functions(job, keys, model, output)
+    if keys.method == "modes":
+        return _modal_sum(job, keys, model, output)
     with job.blaming_keys():
         problem = _problem(job, keys, model)
     functions, pulse = _functions(job, keys, problem), pulse_of(job, keys, problem.survey)
@@ -154,7 +162,7 @@ def _windows(job: JobFile, keys: GreensKeys) -> dict[str, Any]:
     return windows | {"distances_km": listed_values(job, "distances_km", keys.distances_km, "distance")}
 
 
-def _functions(job: JobFile, keys: GreensKeys, problem: Problem) -> tuple[str, ...]:
+def _functions(job: JobFile, keys: GreensKeys, problem: "Problem | ModalSum") -> tuple[str, ...]:
     """Those asked for, each with its derivatives if there is strain."""
     if keys.functions is None:
         return problem.functions
@@ -180,6 +188,25 @@ def pulse_of(job: JobFile, keys: GreensKeys, survey: Survey) -> Pulse:
     )
     with job.blaming_keys("pulse"):
         return Pulse(shape, table.duration_s, samples, table.centred)
+
+
+def _modal_sum(job: JobFile, keys: GreensKeys, model: LayeredModel, output: Path | None) -> Work:
+    from seisbatch.jobs.greens.modal_work import ModalWork
+    from seisbatch.surface.summation import ModalSum
+
+    with job.blaming_keys():
+        names = ("source_depths_km", "receiver_depths_km")
+        depths: dict[str, Any] = {
+            name: listed_values(job, name, getattr(keys, name), "depth") for name in names
+        }
+        survey = Survey(**(depths | _windows(job, keys)), reduce_by=keys.reduce_by)
+        total = ModalSum(model, survey, keys.attenuation, keys.modes)
+        if keys.functions is not None:
+            total = replace(total, functions=_functions(job, keys, total))
+    pulse = pulse_of(job, keys, survey)
+    with job.blaming_keys("pulse"):
+        pulse.sample(survey.dt_s, survey.npts)
+    return ModalWork(total, job.output(keys.output, output), pulse, keys.quantity, job.provenance())
 
 
 def _receiver_functions(job: JobFile, keys: GreensKeys, model: LayeredModel, output: Path | None) -> Work:

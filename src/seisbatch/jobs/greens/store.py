@@ -1,6 +1,6 @@
 """The HDF5 layout of a Green's function library; docs/greens.md describes it."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import h5py
 import numpy as np
@@ -13,6 +13,9 @@ from seisbatch.waveforms.pulses import Pulse, Quantity
 from seisbatch.waveforms.statics import StaticLibrary
 from seisbatch.waveforms.survey import Survey
 from seisbatch.wavenumber.problem import Problem
+
+if TYPE_CHECKING:
+    from seisbatch.surface.summation import ModalSum
 
 FORMAT_VERSION = 2
 
@@ -33,7 +36,7 @@ def version_for(problem: Problem) -> int:
 
 def lay_out(
     file: Any,
-    problem: Problem,
+    problem: "Problem | ModalSum",
     functions: tuple[str, ...],
     pulse: Pulse,
     quantity: Quantity,
@@ -46,7 +49,12 @@ def lay_out(
         "spectra", shape, np.complex64, chunks=_chunk_shape(tile_shape, len(functions))
     )
     _write_description(file, problem.library(spectra, functions=functions, pulse=pulse, quantity=quantity))
-    _write_problem(file, problem)
+    if isinstance(problem, Problem):
+        _write_problem(file, problem)
+    else:
+        file.attrs.update(method="modes", top="free", bottom="halfspace", attenuation=problem.attenuation)
+        file.attrs.update({"modes": problem.modes} if problem.modes else {})
+        _write_model(file, problem.model)
     return spectra
 
 
@@ -113,7 +121,6 @@ def _write_description(file: Any, library: GreensLibrary) -> None:
 
 def _write_problem(file: Any, problem: Problem) -> None:
     file.attrs.update(method=problem.method, top=problem.top, bottom=problem.bottom)
-    file.attrs.update(unit_moment="1e20 dyne cm", unit_force="1e15 dyne")
     if problem.method != "static":
         file.attrs["attenuation"] = problem.attenuation
     if problem.method in ("wavenumber", "static"):
@@ -126,10 +133,15 @@ def _write_problem(file: Any, problem: Problem) -> None:
         file.attrs["hankel_above_kr"] = problem.hankel_above_kr
     if problem.phase_velocities_km_s:
         file.attrs["phase_velocities_km_s"] = problem.phase_velocities_km_s
+    _write_model(file, problem.model)
+
+
+def _write_model(file: Any, layers: LayeredModel) -> None:
+    file.attrs.update(unit_moment="1e20 dyne cm", unit_force="1e15 dyne")
     model = file.create_group("model")
-    model.attrs.update(name=problem.model.name, spherical=problem.model.spherical)
+    model.attrs.update(name=layers.name, spherical=layers.spherical)
     for name, units in zip(COLUMNS + TI_COLUMNS, _MODEL_UNITS, strict=True):
-        if (column := getattr(problem.model, name)) is not None:
+        if (column := getattr(layers, name)) is not None:
             model.create_dataset(name, data=column).attrs["units"] = units
 
 

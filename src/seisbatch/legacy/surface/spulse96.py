@@ -10,7 +10,8 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.earth.flattening import flatten
-from seisbatch.earth.layered import COLUMNS
+from seisbatch.earth.headers import arrival_times
+from seisbatch.earth.layered import COLUMNS, TI_COLUMNS, LayeredModel
 from seisbatch.errors import InputError
 from seisbatch.formats.file96 import GREEN_SLOTS, write_file96
 from seisbatch.formats.lists import power_of_two
@@ -19,7 +20,6 @@ from seisbatch.formats.surface_handover import Handover
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.pulse_flags import PULSE_FLAGS, PulseChoice, choose_pulse
 from seisbatch.legacy.surface.names import Files
-from seisbatch.surface.arrivals import arrival_times, media_at
 from seisbatch.surface.excitation import Terms, excite, wave_of
 from seisbatch.surface.stack import WAVES, Wave
 from seisbatch.surface.waves import mapped
@@ -94,7 +94,7 @@ def _read(options: Options) -> dict[Wave, Handover]:
 def _functions(options: Options, waves: Mapping[Wave, Handover], handover: Handover) -> tuple[str, ...]:
     """All that some pair of depths has. As in CPS, a receiver in a fluid has all six of the pressure."""
     sources = _SOURCES[options.last(*_SOURCES) or "-ALL"].split()
-    in_fluid = not media_at(handover.model, handover.receiver_depths_km)[:, 3].all()
+    in_fluid = not handover.model.media_at(handover.receiver_depths_km)[:, 3].all()
     return tuple(
         name
         for name in GREEN_SLOTS
@@ -182,7 +182,7 @@ def _gather(
     """`rates` are the time derivatives of the functions, for a step source."""
     model, dt = handover.model, row.window[0]
     source, receiver = handover.source_depths_km[pair[0]], handover.receiver_depths_km[pair[1]]
-    media = media_at(model, np.array([source, receiver]))
+    media = model.media_at(np.array([source, receiver]))
     source_in_fluid, receiver_in_fluid = media[:, 3] == 0
     traces = []
     for name, rate in rates.items():
@@ -191,9 +191,17 @@ def _gather(
         order = pulse.source_derivatives + pulse.motion_derivatives * (name[0] != "P")
         samples = _differenced(rate, dt, order - 1)
         traces.append(oriented_trace(name, samples, dt, Moment(second=row.start_s - pulse.advance_s)))
-    (times,) = arrival_times(model, source, receiver, np.array([row.distance_km]), locked="-LOCK" in options)
+    stack = flatten(_unlocked(model) if "-LOCK" in options else model)
+    depths = stack.depths(np.array([source, receiver]))
+    (times,) = arrival_times(stack, depths[0], depths[1], np.array([row.distance_km]))
     ray = Ray(row.distance_km, source, receiver, tuple(times), tuple(media[0]))
     return Gather(ray, tuple(traces), pulse.units, model.name, " ".join(["spulse96", *options.words]))
+
+
+def _unlocked(model: LayeredModel) -> LayeredModel:
+    """Without its last layer."""
+    names, kept = COLUMNS + TI_COLUMNS * (not model.isotropic), max(len(model) - 1, 1)
+    return LayeredModel(**{name: getattr(model, name)[:kept] for name in names}, spherical=model.spherical)
 
 
 def _differenced(samples: Floats, dt_s: float, order: int) -> Floats:

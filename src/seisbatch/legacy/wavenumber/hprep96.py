@@ -6,13 +6,13 @@ from itertools import product
 import numpy as np
 
 from seisbatch.earth.flattening import flatten
+from seisbatch.earth.headers import arrival_times
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import InputError
 from seisbatch.formats.hspec96_dat import CONTROL_PATH, write_control
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.wavenumber.preparation import PREPARATION_FLAGS, prepare
 from seisbatch.waveforms.survey import DEFAULT_DAMPING, Survey
-from seisbatch.wavenumber.headers import arrival_times
 
 FLAGS = (
     *PREPARATION_FLAGS,

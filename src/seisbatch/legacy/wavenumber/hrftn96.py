@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from seisbatch.arrays import Complexes, Floats
+from seisbatch.earth.headers import vertical_delay
 from seisbatch.earth.layered import COLUMNS, TI_COLUMNS, LayeredModel
 from seisbatch.errors import FieldError, InputError
 from seisbatch.files import replacing
@@ -17,7 +18,6 @@ from seisbatch.legacy.wavenumber.spectra import read_model
 from seisbatch.machine import require_memory
 from seisbatch.waveforms.receiver_functions import Incidence
 from seisbatch.waveforms.survey import Survey
-from seisbatch.wavenumber.headers import vertical_delay
 from seisbatch.wavenumber.incidence import incident_problem, incident_response, sea_floor_km
 
 FLAGS = (
