@@ -7,6 +7,7 @@ import shutil
 from functools import cache
 
 import numpy as np
+import obspy
 import pytest
 from matplotlib.figure import Figure
 from support.commands import shared
@@ -184,6 +185,14 @@ def assert_same_traces(folder, pattern, components):
     assert {key: error for key, error in worst.items() if not error < 1} == {}
 
 
+def misplace(path, places):
+    roots = read_handover(path, "")
+    for mode, frequency in places:
+        assert roots.speeds[mode, frequency] > 0.99 * leaking_speed(path.parent)
+        roots.speeds[mode, frequency] = leaking_speed(path.parent) * (1 - 4e-8)
+    write_handover(path, roots)
+
+
 @pytest.mark.parametrize("case", MISPLACED)
 def test_love_seismograms(run, case):
     assert_same_traces(run(case), "*.f96*" if case == "pulse_options" else "*.vel*", "T")
@@ -199,11 +208,7 @@ def test_rayleigh_seismograms_but_for_the_roots_that_cps_misplaces(run, case, tm
     prepare = [line for line in script[:last] if "prep96" in line][-1]
     letter = prepare[0]
     run_script(folder, f"{prepare}\n{letter}disp96")
-    roots = read_handover(path, "")
-    for mode, frequency in MISPLACED[case]:
-        assert roots.speeds[mode, frequency] > 0.99 * leaking_speed(folder)
-        roots.speeds[mode, frequency] = leaking_speed(folder) * (1 - 4e-8)
-    write_handover(path, roots)
+    misplace(path, MISPLACED[case])
     run_script(
         folder, "\n".join([f"{letter}legn96", f"{letter}regn96", *(s for s in script if "pulse96" in s)])
     )
@@ -231,3 +236,25 @@ def test_radiation_patterns(run):
 def test_listings_have_the_layout_of_cps(run, case, pattern):
     for path, expected in pairs(run(case), pattern):
         assert layout(text_of(path)).splitlines() == layout(text_of(expected)).splitlines(), path.name
+
+
+def test_strain_stress_and_rotation_but_for_three_faults_of_cps(run, tmp_path):
+    """It misplaces six roots, leaves Eff out of Del, and radiates the strike-slip term of ∂Ut/∂z wrongly."""
+    folder = shutil.copytree(run("strain"), tmp_path / "strain")
+    misplace(folder / "sdisp96.ray", [(2, 119), (5, 104), (9, 85), (10, 80), (15, 56), (19, 37)])
+    (line,) = (line for line in (folder / "commands.sh").read_text().splitlines() if "96strain" in line)
+    run_script(folder, f"sregn96\n{line}\nspulse96strain -d dfile -V -p -l 2 -TEST1")
+    ours, theirs = (
+        {path.suffix[1:]: obspy.read(path)[0] for path in place.glob("001000_0120_0005.*")}
+        for place in (folder, folder / "expected")
+    )
+    assert len(theirs) == 19
+    theirs["Del"].data = sum(theirs[name].data for name in ("Err", "Eff", "Ezz"))
+    strike_slip = ours["TSS_dz"].data.astype(float)
+    for name, trace in theirs.items():
+        excess = ours[name].data - trace.data
+        if name.endswith("fz"):
+            excess = excess - strike_slip * (excess @ strike_slip) / (strike_slip @ strike_slip)
+        assert np.linalg.norm(excess) < 1e-2 * np.linalg.norm(trace.data), name
+        for word in ("b", "delta", "npts", "dist", "az", "evdp", "kcmpnm"):
+            assert ours[name].stats.sac[word] == pytest.approx(trace.stats.sac[word], rel=1e-5), (name, word)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.signal.windows import tukey
 from support.cps import relative_l2
-from support.models import CRUST
+from support.models import CRUST, MODEL_TEXT, OCEAN_TEXT, TI_TEXT
 
 from seisbatch import (
     InputError,
@@ -14,13 +14,14 @@ from seisbatch import (
     Survey,
     greens_functions,
     modal_greens_functions,
+    read_model96,
     surface_waves,
 )
 from seisbatch.surface.summation import ModalSum
-from seisbatch.waveforms.mechanisms import FUNCTIONS
+from seisbatch.waveforms.mechanisms import FUNCTIONS, SLOPES
 
 
-def misfits(model, survey, band_hz, speeds):
+def misfits(model, survey, band_hz, speeds, strain=False):
     """In a band of frequencies, between two group velocities, over the source's strongest component."""
     times, frequencies = survey.start_s[0] + survey.dt_s * np.arange(survey.npts), survey.frequencies_hz
     inside = (times > survey.distances_km[0] / speeds[1]) & (times < survey.distances_km[0] / speeds[0])
@@ -28,10 +29,13 @@ def misfits(model, survey, band_hz, speeds):
     window, band = np.zeros(len(times)), np.zeros(len(frequencies))
     window[inside], band[passed] = tukey(inside.sum(), 0.2), tukey(passed.sum(), 0.5)
     ours, truth = (
-        window * np.fft.irfft(band * np.fft.rfft(method(model, survey).traces()))
+        window * np.fft.irfft(band * np.fft.rfft(method(model, survey, strain=strain).traces()))
         for method in (modal_greens_functions, greens_functions)
     )
-    sizes, sources = np.linalg.norm(truth, axis=-1), np.array([name[1:] for name in FUNCTIONS])
+    sizes, sources = (
+        np.linalg.norm(truth, axis=-1),
+        np.array([name[1:] for name in FUNCTIONS + SLOPES * strain]),
+    )
     strongest = (sizes[..., None, :] * (sources[:, None] == sources)).max(axis=-1)
     return np.linalg.norm(ours - truth, axis=-1) / strongest
 
@@ -98,3 +102,29 @@ def test_what_cannot_be_summed_is_refused(change, message):
         modal_greens_functions(
             CRUST, Survey(**{"source_depths_km": 5, "distances_km": 99} | change, dt_s=1, npts=8)
         )
+
+
+@pytest.mark.parametrize("name", ["crust", "ocean", "anisotropic"])
+def test_derivatives_are_differences_of_displacement(tmp_path, name):
+    (tmp_path / "model").write_text({"crust": MODEL_TEXT, "ocean": OCEAN_TEXT, "anisotropic": TI_TEXT}[name])
+    model, step = replace(read_model96(tmp_path / "model"), qp=0, qs=0), 0.01
+    around = np.array([-step, 0, step])
+    survey = Survey(
+        source_depths_km=9, receiver_depths_km=5.5 + around, distances_km=80 + around, dt_s=1, npts=64
+    )
+    library = modal_greens_functions(model, survey, strain=True)
+    (traces,) = library.traces()
+    assert traces.any()
+    for place, function in enumerate(FUNCTIONS):
+        for ending, (before, _, after) in (("_dr", traces[1, :, place]), ("_dz", traces[:, 1, place])):
+            slope = traces[1, 1, library.functions.index(function + ending)]
+            # Spectra have seven digits, and the step costs two or three of them.
+            difference = (after - before) / (2 * step)
+            assert np.linalg.norm(slope - difference) <= 1e-3 * np.linalg.norm(difference), function + ending
+
+
+@pytest.mark.parametrize("spherical", [False, True])
+def test_strain_matches_wavenumber_integration_at_long_range(spherical):
+    model = replace(CRUST, qp=[1000, 2000, 0], qs=[500, 1000, 0], spherical=spherical)
+    survey = Survey(source_depths_km=12, receiver_depths_km=7, distances_km=2000, dt_s=2, npts=1024)
+    assert misfits(model, survey, (0.04, 0.2), (2, 4.0), strain=True).max() < 0.02

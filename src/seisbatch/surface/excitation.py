@@ -4,15 +4,18 @@ A mode moves as (−i UR, UZ) or UT times exp(i(ωt − kr)). A source excites i
 displacement or strain there (Aki and Richards 2002, chapter 7). It spreads as exp(−iπ/4)/(2 c U I0 √(2πkr)).
 """
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from seisbatch.arrays import Array, Complexes, Floats
+from seisbatch.earth.flattening import flatten
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.surface.stack import Wave, cut_at, flat_depths, stack_of
 from seisbatch.surface.waves import Modes
+from seisbatch.waveforms.mechanisms import SLOPES
 
 _RECEIVER_PHASES = {"Z": -1, "R": -1j, "P": 1, "T": -1}
 _SOURCE_PHASES: dict[Wave, dict[str, complex]] = {
@@ -59,6 +62,7 @@ class Terms(NamedTuple):
 
     Attributes:
         functions: The Green's functions that it adds to. P is the tension at a receiver in a fluid.
+            Those that end in _dr and _dz are derivatives, per km.
         strengths: [period, source, receiver, function, mode], in cm √km, without each function's own phase.
         slowness, attenuation: [period, mode], in s/km and 1/km. A backward mode has a negative slowness.
     """
@@ -68,23 +72,35 @@ class Terms(NamedTuple):
     slowness: Floats
     attenuation: Floats
 
-    def spectra(self, omega: Floats, distances_km: Floats) -> Complexes:
-        """[source, receiver, distance, function, period]: displacement for an impulse at time 0."""
-        periods, sources, receivers, functions, modes = self.strengths.shape
+    def spectra(self, omega: Floats, distances_km: Floats, *, plane: bool = False) -> Complexes:
+        """[source, receiver, distance, function, period]: displacement for an impulse at time 0.
+
+        Derivatives with distance are exact, or with `plane` those of the phase alone, as CPS's are.
+        """
         wavenumber = omega[:, None] * self.slowness - 1j * self.attenuation
         turn = np.exp(-0.25j * np.pi * np.sign(self.slowness))
         travelled = np.exp(-1j * wavenumber[..., None] * distances_km) * (
             turn[..., None] / np.sqrt(distances_km)
         )
-        rows = self.strengths.reshape(periods, sources * receivers * functions, modes)
-        summed = (rows @ np.ascontiguousarray(travelled).view(np.float64)).view(np.complex128)
-        summed = summed.reshape(periods, sources, receivers, functions, len(distances_km))
+        summed = _summed(self.strengths, travelled)
+        if outward := [place for place, name in enumerate(self.functions) if name.endswith("_dr")]:
+            k = wavenumber[..., None]
+            slopes = travelled * (-1j * k.real if plane else -1j * k - 0.5 / distances_km)
+            summed[..., outward, :] = _summed(self.strengths[..., outward, :], slopes)
         return summed.transpose(1, 2, 4, 3, 0) * _phases(self.functions)[:, None]
+
+
+def _summed(strengths: Floats, travelled: Complexes) -> Complexes:
+    """Over modes, as one real matrix product for each period."""
+    periods, *axes, modes = strengths.shape
+    rows = strengths.reshape(periods, math.prod(axes), modes)
+    summed = (rows @ np.ascontiguousarray(travelled).view(np.float64)).view(np.complex128)
+    return summed.reshape(periods, *axes, travelled.shape[-1])
 
 
 def _phases(functions: tuple[str, ...]) -> Array:
     return np.array(
-        [_RECEIVER_PHASES[name[0]] * _SOURCE_PHASES[wave_of(name)][name[1:]] for name in functions]
+        [_RECEIVER_PHASES[name[0]] * _SOURCE_PHASES[wave_of(name)][name[1:3]] for name in functions]
     )
 
 
@@ -116,12 +132,15 @@ def excite(
             "HF": fields["UR"],
         }
     spreading, direction = 1 / (2 * flux * np.sqrt(2 * np.pi * k)), np.where(flux < 0, -1, 1)
+    stack = flatten(model)
+    magnification = stack.magnification(stack.depths(depths_km[sources:]))
     strengths = np.empty((len(omega), sources, len(depths_km) - sources, len(own), len(k)))
     for place, (name, phase) in enumerate(zip(own, _phases(own), strict=True)):
         # A backward mode's crests come in as its energy goes out, which conjugates every phase.
         size = spreading * direction if phase.imag else spreading
-        sent = (size[..., None] * exciting[name[1:]][..., :sources]).transpose(1, 2, 0)
-        received = fields[_RECEIVED[name[0]]][..., sources:].transpose(1, 2, 0)
+        sent = (size[..., None] * exciting[name[1:3]][..., :sources]).transpose(1, 2, 0)
+        received = (slopes if name.endswith("_dz") else fields)[_RECEIVED[name[0]]][..., sources:]
+        received = (received * magnification if name in SLOPES else received).transpose(1, 2, 0)
         strengths[..., place, :] = np.nan_to_num(sent)[:, :, None] * np.nan_to_num(received)[:, None]
     return Terms(
         own, strengths, np.nan_to_num(direction / modes.phase_velocity).T, np.nan_to_num(modes.attenuation).T

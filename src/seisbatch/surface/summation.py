@@ -19,7 +19,7 @@ from seisbatch.surface.roots import SECONDS_A_MODE_AND_LAYER, most_modes
 from seisbatch.surface.stack import WAVES, flat_depths, stack_of
 from seisbatch.surface.waves import describe, elastic_speeds, speed_changes
 from seisbatch.waveforms.library import GreensLibrary
-from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES, exists
+from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES, SLOPES, exists
 from seisbatch.waveforms.survey import Survey
 
 UNDAMPED = 1e-12
@@ -53,6 +53,7 @@ class ModalSum:
     survey: Survey
     attenuation: AttenuationLaw = "futterman"
     modes: int | None = None
+    strain: bool = False
     functions: tuple[str, ...] = ()
 
     method: ClassVar[str] = "modes"
@@ -67,7 +68,9 @@ class ModalSum:
             checks.require_below_top(field, model, getattr(survey, field))
             flat_depths(model, getattr(survey, field))
         places = bool(self._in_fluid(survey.source_depths_km).all()), bool(self.fluid_receivers.any())
-        existing = tuple(name for name in FUNCTIONS + PRESSURES if exists(name, *places))
+        existing = tuple(
+            name for name in FUNCTIONS + PRESSURES + SLOPES * self.strain if exists(name, *places)
+        )
         object.__setattr__(self, "functions", self.functions or existing)
         problem = (
             "a sum of modes is infinite at {} km, and holds only some wavelengths away; move the receiver"
@@ -190,6 +193,7 @@ def modal_greens_functions(
     *,
     modes: int | None = None,
     attenuation: AttenuationLaw = "futterman",
+    strain: bool = False,
 ) -> GreensLibrary:
     """Green's functions by summing surface-wave modes, in solid, fluid and transversely isotropic layers.
 
@@ -199,8 +203,9 @@ def modal_greens_functions(
     Args:
         modes: How many of the slowest Love and Rayleigh modes to sum, if not all.
         attenuation: "futterman", "kjartansson" or "noncausal".
+        strain: Whether to add the derivatives from which `field` makes strain, stress and rotation.
     """
-    total = ModalSum(model, survey, attenuation, modes)
+    total = ModalSum(model, survey, attenuation, modes, strain)
     require_memory(
         total.estimate()[1] + total.result_bytes, "this library", "run it as a job, which streams to disk"
     )

@@ -82,7 +82,7 @@ _SPLIT = "top bottom source_waves receiver_waves"
 # For each method, the keys that it needs and those that it may have.
 _KEYS = {
     "wavenumber": (_DEPTHS, f"{_SURVEY} {_SPLIT} phase_velocities_km_s hankel_above_kr tolerance"),
-    "modes": (_DEPTHS, f"{_TRACES.replace('damping', 'modes')} {_WINDOW} distance_file reduce_by"),
+    "modes": (_DEPTHS, _SURVEY.replace("damping", "modes")),
     "wholespace": (_DEPTHS, _SURVEY),
     "plane_waves": (f"{_DEPTHS} slownesses_s_km dt_s npts", f"{_TRACES} {_SPLIT} start_s true_phase"),
     "static": (f"{_DEPTHS} distances_km", "receiver_depths_km top bottom tolerance strain functions"),
@@ -200,7 +200,7 @@ def _modal_sum(job: JobFile, keys: GreensKeys, model: LayeredModel, output: Path
             name: listed_values(job, name, getattr(keys, name), "depth") for name in names
         }
         survey = Survey(**(depths | _windows(job, keys)), reduce_by=keys.reduce_by)
-        total = ModalSum(model, survey, keys.attenuation, keys.modes)
+        total = ModalSum(model, survey, keys.attenuation, keys.modes, keys.strain)
         if keys.functions is not None:
             total = replace(total, functions=_functions(job, keys, total))
     pulse = pulse_of(job, keys, survey)

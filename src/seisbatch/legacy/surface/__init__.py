@@ -16,6 +16,7 @@ MODULES = {f"t{name[1:]}": name for name in _ISOTROPIC}
 
 PROGRAMS = {
     **_ISOTROPIC,
+    "spulse96strain": "sum the modes into SAC files of strain, stress and rotation",
     "sdpdsp96": "plot SURF96 files",
     "sdprad96": "plot a radiation pattern",
     **{twin: f"do as {name} does, with transverse isotropy" for twin, name in MODULES.items()},

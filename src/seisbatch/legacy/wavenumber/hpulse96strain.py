@@ -21,4 +21,4 @@ def main(options: Options) -> None:
     library = open_result(STRAIN_PATH) if h5py.is_hdf5(STRAIN_PATH) else None
     if not isinstance(library, GreensLibrary) or not has_strain(library.functions):
         raise InputError(f"{STRAIN_PATH} is damaged, or is from CPS's own program; run hspec96strain again")
-    write_strain_files(library, options)
+    write_strain_files([library], options)

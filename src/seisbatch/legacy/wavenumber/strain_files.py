@@ -1,6 +1,6 @@
 """From a library with derivatives to the SAC files of CPS's strain programs, whichever method made it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -45,9 +45,19 @@ Named = Iterator[tuple[str, Floats, float, float]]  # with a dip and an azimuth
 InTime = Callable[[Array, bool], Floats]
 
 
-def write_strain_files(library: GreensLibrary, options: Options) -> None:
-    """Into the working folder. The library needs its `model`, and the functions ending in _dr and _dz."""
-    survey, scheme = library.survey, naming_scheme(options, 1)
+def write_strain_files(libraries: Iterable[GreensLibrary], options: Options) -> None:
+    """Into the working folder. Libraries need their `model`, and the functions ending in _dr and _dz."""
+    scheme, source, distinct = naming_scheme(options, 1), _source(options), DistinctNames()
+    with filling(Path(), overwrite=True) as draft:
+        for library in libraries:
+            for ray, name, content in _files(library, source, options):
+                (draft / distinct(place_name(ray, scheme), name)).write_bytes(content)
+
+
+def _files(
+    library: GreensLibrary, source: PointSource | None, options: Options
+) -> Iterator[tuple[Ray, str, bytes]]:
+    survey = library.survey
     pulse = choose_pulse(options, survey.dt_s, survey.npts)
     velocity = Synthesis(pulse.rate, survey.dt_s, survey.damping, 1)
 
@@ -61,28 +71,25 @@ def write_strain_files(library: GreensLibrary, options: Options) -> None:
             samples = np.diff(samples, prepend=samples[..., :1]) / survey.dt_s
         return samples
 
-    source = _source(options)
     azimuth, starts, table = (
         options.get("-AZ", 0.0),
         survey.start_times_s() - pulse.advance_s,
         library.table(),
     )
     # As in CPS, stress takes the tabulated moduli.
-    moduli, distinct = table.model.media_at(survey.receiver_depths_km)[:, :5], DistinctNames()
-    with filling(Path(), overwrite=True) as draft:
-        for index, spectra in library.each_spectrum():
-            back_azimuth = options.get("-BAZ", azimuth + 180) % 360
-            ray = replace(library.ray(index), azimuth=azimuth, back_azimuth=back_azimuth)
-            named = list(_functions(library, index, spectra, in_time, options))
-            if source:
-                strengths = _acting(source, ray, options).strengths
-                require_functions(library.functions, strengths)
-                field = field_at(library.functions, spectra, ray.distance_km, strengths, azimuth)
-                named += _components(field, moduli[index[1]], in_time, options)
-            for name, samples, dip, direction in named:
-                trace = Trace(name, samples, survey.dt_s, Moment(second=starts[index]), dip, direction)
-                content = _sac(ray, trace, table.model.isotropic)
-                (draft / distinct(place_name(ray, scheme), name)).write_bytes(content)
+    moduli = table.model.media_at(survey.receiver_depths_km)[:, :5]
+    for index, spectra in library.each_spectrum():
+        back_azimuth = options.get("-BAZ", azimuth + 180) % 360
+        ray = replace(library.ray(index), azimuth=azimuth, back_azimuth=back_azimuth)
+        named = list(_functions(library, index, spectra, in_time, options))
+        if source:
+            strengths = _acting(source, ray, options).strengths
+            require_functions(library.functions, strengths)
+            field = field_at(library.functions, spectra, ray.distance_km, strengths, azimuth)
+            named += _components(field, moduli[index[1]], in_time, options)
+        for name, samples, dip, direction in named:
+            trace = Trace(name, samples, survey.dt_s, Moment(second=starts[index]), dip, direction)
+            yield ray, name, _sac(ray, trace, table.model.isotropic)
 
 
 def _source(options: Options) -> PointSource | None:
