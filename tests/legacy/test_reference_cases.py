@@ -137,7 +137,10 @@ def test_receiver_functions(ran):
     files = list(expected.glob("*.sac"))
     assert len(files) == 12
     for path in files:
-        assert_same_sac(folder / path.name, path, 1e-4)
+        # trftn96 garbles the names of Z and R.
+        garbled = path.name.startswith("t") and not path.stem.endswith("rftn")
+        names = f"{path.stem[-1].upper():8}-12345  ".encode() if garbled else None
+        assert_same_sac(folder / path.name, path, 1e-4, names)
 
 
 def test_strain_stress_and_rotation_match_but_for_the_static_term_that_cps_truncates(ran):
@@ -250,12 +253,10 @@ def test_fmech96_on_cps_traces(ran):
         assert max(misfits(ours, theirs).values()) <= 1e-5
 
 
-def assert_same_sac(path, expected, tolerance):
+def assert_same_sac(path, expected, tolerance, names=None):
+    """`names` stands for the 16 bytes of the component and the network, if those in `expected` are wrong."""
     ours, theirs = path.read_bytes(), expected.read_bytes()
-    assert ours[280:440] == theirs[280:440]
-    for word in (slice(start, start + 8) for start in range(440, 632, 8)):
-        # trftn96 ends a component's name with a null, and stray bytes follow.
-        assert ours[word] == theirs[word].partition(b"\0")[0].ljust(8)
+    assert ours[280:632] == theirs[280:600] + (names or theirs[600:616]) + theirs[616:632]
     mine, known = (np.frombuffer(raw[:280], "<f4").copy() for raw in (ours, theirs))
     amplitudes, samples = [1, 2, 56], np.frombuffer(theirs[632:], "<f4")
     np.testing.assert_allclose(mine[amplitudes], known[amplitudes], atol=tolerance * abs(samples).max())
