@@ -123,6 +123,13 @@ def test_sh_does_not_cross_a_fluid():
     assert np.isnan(library.arrivals_s[0, :, 0, 2]).tolist() == [True, True, False]
 
 
+def test_sh_under_the_sea_does_not_feel_what_lies_on_top():
+    settings = {"source_depths_km": 6, "receiver_depths_km": 9, "slownesses_s_km": 0.1, **WINDOW}
+    free, rigid = (named(plane_wave_functions(OCEAN, top=top, **settings)) for top in ("free", "rigid"))
+    np.testing.assert_allclose(rigid["THF"], free["THF"], atol=1e-6 * abs(free["THF"]).max())
+    assert abs(rigid["ZHF"] - free["ZHF"]).max() > 0.01 * abs(free["ZHF"]).max()
+
+
 def test_pressure_from_a_force_is_reciprocal_to_motion_from_an_explosion():
     survey = Survey(source_depths_km=[1, 6], receiver_depths_km=[1, 6], distances_km=7, **WINDOW)
     g = named(greens_functions(OCEAN, survey, tolerance=1e-5).with_pulse(quantity="displacement"))

@@ -100,7 +100,7 @@ def receiver_function_bytes(
         "ko": str(UNDEFINED),
     }
     if maker == "hrftn96":
-        words["knetwk"] = ""
+        words |= {"knetwk": "", "kevnm_end": ""}
     return sac_bytes(gather, trace, text=False, **words)
 
 
