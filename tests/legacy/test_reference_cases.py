@@ -261,7 +261,8 @@ def assert_same_sac(path, expected, tolerance, names=None):
     amplitudes, samples = [1, 2, 56], np.frombuffer(theirs[632:], "<f4")
     np.testing.assert_allclose(mine[amplitudes], known[amplitudes], atol=tolerance * abs(samples).max())
     mine[amplitudes] = known[amplitudes]
-    np.testing.assert_allclose(mine, known, rtol=1e-6)
+    # CPS adds times to B in single precision, so one near zero has the rounding of B.
+    np.testing.assert_allclose(mine, known, rtol=1e-6, atol=2e-7 * abs(known[5]))
     assert np.linalg.norm(np.frombuffer(ours[632:], "<f4") - samples) <= tolerance * np.linalg.norm(samples)
 
 
