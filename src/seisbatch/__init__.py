@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from seisbatch.formats.radial_models import read_radial_model
     from seisbatch.jobs.api import open_result as open
     from seisbatch.jobs.api import run
+    from seisbatch.jobs.sweep.store import Sweep
     from seisbatch.modes.catalogue import ModeCatalogue
     from seisbatch.modes.compute import normal_modes
     from seisbatch.modes.seismograms import mode_seismograms
@@ -26,13 +27,23 @@ if TYPE_CHECKING:
     from seisbatch.tomography.picks import Picks
     from seisbatch.tomography.problem import Tomogram
     from seisbatch.tomography.quality import Locations
+    from seisbatch.waveforms.faults import FiniteFault
+    from seisbatch.waveforms.fields import FibreStrain, Field
     from seisbatch.waveforms.library import GreensLibrary
     from seisbatch.waveforms.mechanisms import PointSource
     from seisbatch.waveforms.pulses import Pulse
+    from seisbatch.waveforms.receiver_functions import ReceiverFunctions
     from seisbatch.waveforms.seismograms import Seismograms
     from seisbatch.waveforms.sites import Earthquake, Station
+    from seisbatch.waveforms.statics import StaticLibrary
     from seisbatch.waveforms.survey import Survey
-    from seisbatch.wavenumber.greens import greens_functions, whole_space_functions
+    from seisbatch.wavenumber.greens import (
+        greens_functions,
+        plane_wave_functions,
+        receiver_functions,
+        static_functions,
+        whole_space_functions,
+    )
 
 __version__ = "0.1.0"
 
@@ -40,6 +51,9 @@ __all__ = [
     "BlockModel",
     "Dispersion",
     "Earthquake",
+    "FibreStrain",
+    "Field",
+    "FiniteFault",
     "GreensLibrary",
     "InputError",
     "LayeredModel",
@@ -49,10 +63,13 @@ __all__ = [
     "PointSource",
     "Pulse",
     "RadialModel",
+    "ReceiverFunctions",
     "SeisbatchError",
     "Seismograms",
+    "StaticLibrary",
     "Station",
     "Survey",
+    "Sweep",
     "Tomogram",
     "dispersion_curves",
     "greens_functions",
@@ -61,11 +78,14 @@ __all__ = [
     "mode_seismograms",
     "normal_modes",
     "open",
+    "plane_wave_functions",
     "read_model96",
     "read_picks",
     "read_radial_model",
+    "receiver_functions",
     "relocate",
     "run",
+    "static_functions",
     "surface_waves",
     "travel_times",
     "whole_space_functions",
@@ -75,6 +95,9 @@ _HOMES = {
     "BlockModel": "earth.blocks.BlockModel",
     "Dispersion": "surface.dispersion.Dispersion",
     "Earthquake": "waveforms.sites.Earthquake",
+    "FibreStrain": "waveforms.fields.FibreStrain",
+    "Field": "waveforms.fields.Field",
+    "FiniteFault": "waveforms.faults.FiniteFault",
     "GreensLibrary": "waveforms.library.GreensLibrary",
     "InputError": "errors.InputError",
     "LayeredModel": "earth.layered.LayeredModel",
@@ -84,10 +107,13 @@ _HOMES = {
     "PointSource": "waveforms.mechanisms.PointSource",
     "Pulse": "waveforms.pulses.Pulse",
     "RadialModel": "earth.radial.RadialModel",
+    "ReceiverFunctions": "waveforms.receiver_functions.ReceiverFunctions",
     "SeisbatchError": "errors.SeisbatchError",
     "Seismograms": "waveforms.seismograms.Seismograms",
+    "StaticLibrary": "waveforms.statics.StaticLibrary",
     "Station": "waveforms.sites.Station",
     "Survey": "waveforms.survey.Survey",
+    "Sweep": "jobs.sweep.store.Sweep",
     "Tomogram": "tomography.problem.Tomogram",
     "dispersion_curves": "surface.curves.dispersion_curves",
     "greens_functions": "wavenumber.greens.greens_functions",
@@ -96,11 +122,14 @@ _HOMES = {
     "mode_seismograms": "modes.seismograms.mode_seismograms",
     "normal_modes": "modes.compute.normal_modes",
     "open": "jobs.api.open_result",
+    "plane_wave_functions": "wavenumber.greens.plane_wave_functions",
     "read_model96": "formats.model96.read_model96",
     "read_picks": "formats.picks.reading.read_picks",
     "read_radial_model": "formats.radial_models.read_radial_model",
+    "receiver_functions": "wavenumber.greens.receiver_functions",
     "relocate": "tomography.compute.relocate",
     "run": "jobs.api.run",
+    "static_functions": "wavenumber.greens.static_functions",
     "surface_waves": "surface.dispersion.surface_waves",
     "travel_times": "tomography.compute.travel_times",
     "whole_space_functions": "wavenumber.greens.whole_space_functions",

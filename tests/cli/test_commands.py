@@ -186,8 +186,17 @@ def test_the_documented_python_examples_run(tmp_path):
         seisbatch("init", kind, cwd=tmp_path)
     examples = [
         part.split("```")[0]
-        for page in ("python.md", "greens.md", "modes.md", "seismograms.md", "relocation.md", "tomography.md")
-        for part in (ROOT / "docs" / page).read_text().split("```python\n")[1:]
+        for page in (
+            "python",
+            "greens",
+            "fields",
+            "plane-waves",
+            "modes",
+            "seismograms",
+            "relocation",
+            "tomography",
+        )
+        for part in (ROOT / "docs" / f"{page}.md").read_text().split("```python\n")[1:]
     ]
     assert len(examples) >= 6
     execute([sys.executable, "-c", "\n".join(examples)], tmp_path)

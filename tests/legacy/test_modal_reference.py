@@ -256,5 +256,6 @@ def test_strain_stress_and_rotation_but_for_three_faults_of_cps(run, tmp_path):
         if name.endswith("fz"):
             excess = excess - strike_slip * (excess @ strike_slip) / (strike_slip @ strike_slip)
         assert np.linalg.norm(excess) < 1e-2 * np.linalg.norm(trace.data), name
-        for word in ("b", "delta", "npts", "dist", "az", "evdp", "kcmpnm"):
+        assert ours[name].stats.channel == trace.stats.channel
+        for word in ("b", "delta", "npts", "dist", "az", "evdp"):
             assert ours[name].stats.sac[word] == pytest.approx(trace.stats.sac[word], rel=1e-5), (name, word)

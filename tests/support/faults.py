@@ -29,6 +29,10 @@ JOBS = {
         "dt_s = 0.25\nnpts = 1024\n",
         ("CUS.mod", "6.10", "6.101"),
     ),
+    "dispersion": (
+        'model = "CUS.mod"\nfrequencies_hz = { start = 0.02, stop = 8, step = 0.02 }\nderivatives = true\n',
+        ("CUS.mod", "6.10", "6.101"),
+    ),
     "modes": ('model = "prem"\nfmax_mhz = 16\n', ("job.toml", '"prem"', '"prem-noocean"')),
     "seismograms": (
         'catalogue = "modes.h5"\nsources = "sources"\nreceivers = "stations.csv"\ndt_s = 20\nnpts = 2000\n'

@@ -91,9 +91,9 @@ def _family_of(launcher: str) -> str | None:
 
 
 def _ranks(world: "World") -> str:
-    from seisbatch.compiled.processor import processor_name
+    from seisbatch.compiled.processor import processor
 
-    nodes = dict(world.comm.allgather((os.uname().nodename, processor_name())))
+    nodes = dict(world.comm.allgather((os.uname().nodename, processor().name)))
     if len(kinds := sorted(set(nodes.values()))) > 1 and not world.rank:
         log.warning(
             "the nodes have different processors (%s), so results may differ in their last bits",
@@ -128,10 +128,10 @@ def _blas() -> str:
 
 
 def _vectors() -> str:
-    from seisbatch.compiled.processor import processor_name, vector_bits
+    from seisbatch.compiled.processor import processor
 
-    bits = vector_bits()
-    return f"{bits} bits, {bits // 64} doubles at a time, on {processor_name()}"
+    bits = processor().vector_bits
+    return f"{bits} bits, {bits // 64} doubles at a time, on {processor().name}"
 
 
 def _cache() -> str:

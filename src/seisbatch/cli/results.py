@@ -16,7 +16,8 @@ def add_commands(command: Callable[..., Any]) -> None:
         "--format",
         required=True,
         type=str.lower,
-        help="greens: file96, sac, grn; dispersion: surf96, asc, txt; modes: per, ipg, ucb, olm, mineos; "
+        help="greens: file96, sac, grn, pyrocko, pyrocko-forces, fk, csv; dispersion: surf96, asc, txt; "
+        "modes: per, ipg, ucb, olm, mineos; "
         "seismograms: nms, sac, mseed; relocate: csv, quakeml, vtk, sphypit; tomography: also netcdf",
     )
     add(
@@ -38,7 +39,12 @@ def add_commands(command: Callable[..., Any]) -> None:
     add = command(plot, "draw a result")
     add("result", type=Path, help="the result file")
     add("-o", "--output", type=Path, help="a .png, .pdf or .svg file (default: beside the result)")
-    add("--function", nargs="+", metavar="NAME", help="greens: the functions to show (default: ZDD RDS TSS)")
+    add(
+        "--function",
+        nargs="+",
+        metavar="NAME",
+        help="greens: the functions or channels to show (default: ZDD RDS TSS)",
+    )
     add("--source-depth", type=float, metavar="KM", help="greens (default: the middle one); dispersion")
     add("--receiver-depth", type=float, metavar="KM", help="greens (default: the first)")
     add(

@@ -10,8 +10,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
-from seisbatch.compiled.cache import ENTRY_POINT, target_machine
+from seisbatch.compiled.cache import ENTRY_POINT
 from seisbatch.compiled.lanes import OPTIONS
+from seisbatch.compiled.processor import target_machine
 
 
 def build_object(kernel: Any, arguments: tuple[Any, ...]) -> bytes:

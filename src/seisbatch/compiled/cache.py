@@ -21,6 +21,7 @@ from typing import Any
 import numpy as np
 
 from seisbatch.arrays import Array
+from seisbatch.compiled.processor import processor, target_machine
 from seisbatch.errors import SeisbatchError
 from seisbatch.files import locked, replacing
 
@@ -49,7 +50,7 @@ class Kernel:
 
     def _object_code(self, signature: str, arguments: tuple[Any, ...]) -> bytes:
         package = importlib.import_module(self._module.rpartition(".")[0])
-        key = hashlib.sha256(f"{self._module} {signature} {_processor()}".encode())
+        key = hashlib.sha256(f"{self._module} {signature} {processor()}".encode())
         for folder in (Path(__file__).parent, Path(package.__path__[0])):
             for source in sorted(folder.glob("*.py")):
                 key.update(source.read_bytes())
@@ -130,26 +131,6 @@ def cache_folder() -> Path:
             f"{preferred} cannot be written, and {local} is not private; set SEISBATCH_CACHE"
         )
     return local
-
-
-def target_machine() -> Any:
-    import llvmlite.binding as llvm
-
-    triple, name, features, _ = _processor()
-    target = llvm.Target.from_triple(triple)
-    return target.create_target_machine(cpu=name, features=features, opt=3, codemodel="jitdefault", jit=True)
-
-
-@cache
-def _processor() -> tuple[str, str, str, tuple[int, ...]]:
-    """What to compile for, and LLVM's version. numba's variables for another processor are obeyed."""
-    import llvmlite.binding as llvm
-
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    name = os.environ.get("NUMBA_CPU_NAME")
-    features = os.environ.get("NUMBA_CPU_FEATURES", "" if name else llvm.get_host_cpu_features().flatten())
-    return llvm.get_process_triple(), name or llvm.get_host_cpu_name(), features, llvm.llvm_version_info
 
 
 @cache

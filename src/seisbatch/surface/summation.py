@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from seisbatch.surface.excitation import excite, wave_of
 from seisbatch.surface.roots import SECONDS_A_MODE_AND_LAYER, most_modes
 from seisbatch.surface.stack import WAVES, flat_depths, stack_of
 from seisbatch.surface.waves import describe, elastic_speeds, speed_changes
-from seisbatch.waveforms.library import GreensLibrary
+from seisbatch.waveforms.library import GreensLibrary, Tile
 from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES, SLOPES, exists
 from seisbatch.waveforms.survey import Survey
 
@@ -28,17 +28,6 @@ UNDAMPED = 1e-12
 _SECONDS_A_PHASE, _SECONDS_A_PRODUCT, _SECONDS_A_TILE = 4e-8, 2e-10, 5e-3
 _MOST_DEPTHS, _MOST_DISTANCES, _MOST_FREQUENCIES = 16, 1024, 64
 _TILE_BYTES, _PROGRAM_BYTES = 64e6, 200e6
-
-
-class ModalTile(NamedTuple):
-    sources: slice
-    receivers: slice
-    distances: slice
-    frequencies: slice
-
-    @property
-    def in_spectra(self) -> tuple[slice, ...]:
-        return (*self[:3], slice(None), self.frequencies)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,12 +111,10 @@ class ModalSum:
     def __len__(self) -> int:
         return math.prod(map(len, self._starts))
 
-    def __getitem__(self, number: int) -> ModalTile:
+    def __getitem__(self, number: int) -> Tile:
         places = np.unravel_index(number, [len(axis) for axis in self._starts])
         starts = [axis[place] for axis, place in zip(self._starts, places, strict=True)]
-        return ModalTile(
-            *(slice(n, min(n + a.step, a.stop)) for n, a in zip(starts, self._starts, strict=True))
-        )
+        return Tile(*(slice(n, min(n + a.step, a.stop)) for n, a in zip(starts, self._starts, strict=True)))
 
     @property
     def result_bytes(self) -> float:
@@ -149,7 +136,7 @@ class ModalSum:
         )
         return np.tile(costs, len(self) // len(costs)), memory
 
-    def compute(self, tile: ModalTile) -> Array:
+    def compute(self, tile: Tile) -> Array:
         """The tile's part of `GreensLibrary.spectra`. There is nothing at zero frequency."""
         model, survey = self.model, self.survey
         sources, receivers = survey.source_depths_km[tile.sources], survey.receiver_depths_km[tile.receivers]

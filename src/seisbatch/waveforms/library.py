@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,20 @@ Index = tuple[int, int, int]  # source, receiver, distance
 FILE96_UNITS = ("CM", "CM/SEC", "CM/SEC/SEC")
 _PER_TIME = ("", "/s", "/s^2")
 _READ_BYTES = 16 << 20
+
+
+class Tile(NamedTuple):
+    """A box of the library that is computed in one piece."""
+
+    sources: slice
+    receivers: slice
+    distances: slice
+    frequencies: slice
+
+    @property
+    def in_spectra(self) -> tuple[slice, ...]:
+        """Its place in `GreensLibrary.spectra`."""
+        return self.sources, self.receivers, self.distances, slice(None), self.frequencies
 
 
 @dataclass(frozen=True, eq=False)

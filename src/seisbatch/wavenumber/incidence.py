@@ -13,10 +13,11 @@ from seisbatch.earth.headers import vertical_delay
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import FieldError, InputError
 from seisbatch.machine import require_memory
+from seisbatch.waveforms.library import Tile
 from seisbatch.waveforms.receiver_functions import Incidence, ReceiverFunctions
 from seisbatch.waveforms.survey import Survey
 from seisbatch.wavenumber.plane_waves import plane_wave_spectra
-from seisbatch.wavenumber.problem import Problem, Tile
+from seisbatch.wavenumber.problem import Problem
 
 DEFAULT_START_S = -5.0
 BYTES_PER_SAMPLE = 600.0  # of working memory

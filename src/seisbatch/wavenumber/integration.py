@@ -8,10 +8,11 @@ import numpy as np
 from seisbatch.arrays import Array, Floats
 from seisbatch.compiled import LANES
 from seisbatch.compiled.cache import Kernel, Packed, aligned_zeros
+from seisbatch.waveforms.library import Tile
 from seisbatch.wavenumber import layout
 from seisbatch.wavenumber.media import modulus_unit
 from seisbatch.wavenumber.nodes import Chain, Reach
-from seisbatch.wavenumber.problem import Problem, Tile
+from seisbatch.wavenumber.problem import Problem
 from seisbatch.wavenumber.quadrature import Grid
 from seisbatch.wavenumber.rows import Rows
 from seisbatch.wavenumber.sampling import Sampling

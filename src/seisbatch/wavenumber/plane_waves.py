@@ -7,10 +7,11 @@ import numpy as np
 from seisbatch.arrays import Array
 from seisbatch.compiled import LANES
 from seisbatch.compiled.cache import Kernel, aligned_zeros
+from seisbatch.waveforms.library import Tile
 from seisbatch.wavenumber import layout
 from seisbatch.wavenumber.media import modulus_unit
 from seisbatch.wavenumber.nodes import Chain
-from seisbatch.wavenumber.problem import Problem, Tile
+from seisbatch.wavenumber.problem import Problem
 from seisbatch.wavenumber.rows import Rows
 
 _fill_plane_waves = Kernel("seisbatch.wavenumber.recursion", "fill_plane_waves")

@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,20 +38,6 @@ ZERO_FREQUENCY_SHIFT = 0.01  # CPS's first spectral sample is this many samples 
 _STATIC_RATE = 1e-9
 
 log = logging.getLogger(__name__)
-
-
-class Tile(NamedTuple):
-    """A box of the library that is computed in one piece."""
-
-    sources: slice
-    receivers: slice
-    distances: slice
-    frequencies: slice
-
-    @property
-    def in_spectra(self) -> tuple[slice, ...]:
-        """Its place in `GreensLibrary.spectra`."""
-        return self.sources, self.receivers, self.distances, slice(None), self.frequencies
 
 
 @dataclass(frozen=True, eq=False)

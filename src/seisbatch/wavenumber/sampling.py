@@ -12,9 +12,10 @@ import numpy as np
 from seisbatch.arrays import Floats
 from seisbatch.earth.arrivals import head_waves
 from seisbatch.earth.layered import layer_at
+from seisbatch.waveforms.library import Tile
 from seisbatch.waveforms.survey import DEFAULT_DAMPING
 from seisbatch.wavenumber.checks import MAX_DAMPING_AT_START
-from seisbatch.wavenumber.problem import Problem, Tile
+from seisbatch.wavenumber.problem import Problem
 from seisbatch.wavenumber.quadrature import Grid, Rule
 
 _GHOST_STRENGTH = 5.0  # the most that a ghost's direct wave is, against a true trace, before damping

@@ -7,10 +7,11 @@ import numpy as np
 from seisbatch.arrays import Array, Floats
 from seisbatch.errors import InputError
 from seisbatch.machine import require_memory
+from seisbatch.waveforms.library import Tile
 from seisbatch.waveforms.mechanisms import FUNCTIONS, exists
 from seisbatch.wavenumber.integration import BLOCK, integrate
 from seisbatch.wavenumber.plane_waves import plane_wave_spectra
-from seisbatch.wavenumber.problem import Problem, Tile
+from seisbatch.wavenumber.problem import Problem
 from seisbatch.wavenumber.sampling import Sampling
 from seisbatch.wavenumber.wholespace import whole_space
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from seisbatch.arrays import Array, Complexes
+from seisbatch.waveforms.library import Tile
 from seisbatch.wavenumber.dual import Dual
-from seisbatch.wavenumber.problem import Problem, Tile
+from seisbatch.wavenumber.problem import Problem
 
 
 def whole_space(problem: Problem, tile: Tile) -> Iterator[tuple[str, Array]]:
