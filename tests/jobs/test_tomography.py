@@ -22,6 +22,7 @@ from support.networks import (
     write_toml,
 )
 from support.results import contents
+from threadpoolctl import threadpool_limits
 
 import seisbatch as package
 from seisbatch.formats.sphypit.model import block_values_text
@@ -83,7 +84,8 @@ def test_the_example_finds_its_slow_body_and_is_that_in_jobs(tmp_path):
 
 def test_a_job_stores_what_the_function_returns(folder, result):
     picks = package.read_picks(folder / "picks.pha", folder / "network.csv")
-    computed = package.invert_travel_times(picks, START, **CHOICES)
+    with threadpool_limits(1):  # as in a job, so that sums are in the same order
+        computed = package.invert_travel_times(picks, START, **CHOICES)
     pairs = [
         (result.model.slowness, computed.model.slowness),
         (result.start.slowness, computed.start.slowness),

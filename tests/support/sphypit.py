@@ -124,7 +124,7 @@ def write_case(folder, **changes):
 def run_in(folder, program, names="files"):
     stdin = io.TextIOWrapper(io.BytesIO((folder / names).read_bytes()))
     with contextlib.chdir(folder), mock.patch.object(sys, "stdin", stdin):
-        importlib.import_module(f"seisbatch.legacy.{program}").main(None)
+        importlib.import_module(f"seisbatch.legacy.tomography.{program}").main(None)
     return Outputs(folder)
 
 

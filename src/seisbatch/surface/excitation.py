@@ -90,7 +90,7 @@ class Terms(NamedTuple):
         return summed.transpose(1, 2, 4, 3, 0) * _phases(self.functions)[:, None]
 
 
-def _summed(strengths: Floats, travelled: Complexes) -> Complexes:
+def _summed(strengths: Floats, travelled: Array) -> Complexes:
     """Over modes, as one real matrix product for each period."""
     periods, *axes, modes = strengths.shape
     rows = strengths.reshape(periods, math.prod(axes), modes)
