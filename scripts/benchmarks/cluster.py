@@ -12,7 +12,11 @@ import seisbatch
 from benchmarks.greens import JOBS, write_job
 from benchmarks.simulation import measure_costs, simulate
 from benchmarks.timing import SEISBATCH, measure
+from seisbatch.batch.engine import run_work
 from seisbatch.batch.local import find_launcher
+from seisbatch.batch.shards import Shard
+from seisbatch.batch.work import Arrays
+from seisbatch.jobs.api import prepare
 
 HERE = Path(__file__).parent
 TASKS = 1_000_000
@@ -54,17 +58,21 @@ def many_tasks() -> None:
 
 
 def large_merge() -> None:
-    """The whole space is quick to compute, and its library is like any other."""
-    keys = WIDE | {"method": '"wholespace"'}
-    job = write_job("large", **keys)
-    for shard in range(4):
-        measure([*job, "-n", "2", "--shard", f"{shard}/4"])
+    """The shards of a real job, whose tiles are filled with their own numbers to save computing them."""
+    write_job("large", **WIDE)
+    work = prepare(Path("large.toml"), None)
+
+    def numbered(task: int) -> Arrays:
+        *places, frequencies = (axis.stop - axis.start for axis in work.tiling[task])
+        return {"spectra": np.full((*places, len(work.functions), frequencies), task, np.complex64)}
+
+    work.compute = numbered
+    for number in range(4):
+        run_work(lambda: work, shard=Shard(number, 4))
     usage = measure([*SEISBATCH, "merge", "large.toml"])
-    measure(write_job("corner", **keys | {"source_depths_km": 22, "distances_km": 500}))
-    if not np.array_equal(
-        seisbatch.open("large.h5").spectra[-1, 0, -1], seisbatch.open("corner.h5").spectra[0, 0, 0]
-    ):
-        sys.exit("the merged library differs from a direct run")
+    spectra = seisbatch.open("large.h5").spectra
+    if any((spectra[work.tiling[task].in_spectra] != task).any() for task in range(len(work.costs))):
+        sys.exit("a tile of the merged library is wrong")
     size = Path("large.h5").stat().st_size / 1e9
     print(
         f"merging {size:.1f} GB from four shards: {usage.seconds:.0f} s, {usage.megabytes:.0f} MB", flush=True
@@ -73,13 +81,13 @@ def large_merge() -> None:
 
 
 def large_jobs() -> dict[str, Path]:
-    write_job("fine", source_depths_km=depths(64), npts=65536, dt_s=2**-8)
+    write_job("fine", source_depths_km=depths(32), npts=131072, dt_s=2**-9)
     write_job("wide", **WIDE)
-    modes = 'kind = "modes"\nmodel = "prem"\nfmax_mhz = 1000\nradius_ranges_km = [[6271, 6371]]\n'
+    modes = 'kind = "modes"\nmodel = "prem"\nfmax_mhz = 1000\nradius_ranges_km = [[6346, 6371]]\n'
     Path("modes.toml").write_text(modes)
     return {
-        "greens, 64 depths x 100 distances x 65,536 samples": Path("fine.toml"),
-        "modes to 1 Hz, eigenfunctions in the top 100 km": Path("modes.toml"),
+        "greens, 32 depths x 100 distances x 131,072 samples": Path("fine.toml"),
+        "modes to 1 Hz, eigenfunctions in the top 25 km": Path("modes.toml"),
         "greens, 44 depths x 1,000 distances x 4,096 samples": Path("wide.toml"),
     }
 

@@ -19,9 +19,10 @@ def serve(world: World) -> None:
     progress = Progress(Path(), 2, costs, np.zeros(count, bool))
     dispatcher = dispatch.Dispatcher(world, costs, np.arange(count), progress, Path())
     dispatcher.leave((), None)
-    # The worst case for the thread that answers: a collector that never lets go of the interpreter.
+    # A hard case for the thread that answers: a collector that runs Python all the time.
     while dispatcher.others_remain(0):
-        sum(range(100_000))
+        for _ in range(100_000):
+            pass
     dispatcher.join()
 
 

@@ -5,6 +5,7 @@ import pickle
 import shutil
 import time
 from collections import deque
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,9 +16,11 @@ from seisbatch.arrays import Floats
 from seisbatch.batch.dispatch import batches
 from seisbatch.batch.engine import CHECKPOINT_SECONDS
 from seisbatch.batch.parts import PART_BYTES, PartReader, Parts, PartWriter, is_due_early
-from seisbatch.batch.work import Work
+from seisbatch.batch.work import Arrays, Work
 from seisbatch.files import sync
 from seisbatch.jobs.api import prepare
+
+_MERGED_BYTES = 5e8
 
 
 @dataclass(frozen=True)
@@ -57,14 +60,14 @@ def measure_costs(job: Path, samples: int, start_up_s: float) -> Costs:
         seconds.append(time.perf_counter() - started)
         sizes.append(sum(array.nbytes for array in arrays.values()))
     writer.save()
-    opening, merging = _time_merge(work, parts, np.isin(np.arange(count), chosen))
+    # Tasks at the edges of a job are smaller, and would not fit in the place of others.
+    full = chosen[np.array(sizes) > 0.6 * max(sizes)]
+    opening, merge_per_byte = _time_merge(work, parts, np.isin(np.arange(count), full))
     shutil.rmtree(parts.folder)
     nearest = np.searchsorted((chosen[1:] + chosen[:-1]) / 2, np.arange(count))
     ratios = np.array(seconds) / work.costs[chosen]
     serial = start_up_s + checking + opening
-    return Costs(
-        work.costs, work.costs * ratios[nearest], np.array(sizes)[nearest], merging / sum(sizes), serial
-    )
+    return Costs(work.costs, work.costs * ratios[nearest], np.array(sizes)[nearest], merge_per_byte, serial)
 
 
 class _EnoughError(Exception):
@@ -72,19 +75,25 @@ class _EnoughError(Exception):
 
 
 def _time_merge(work: Work, parts: Parts, wanted: np.ndarray) -> tuple[float, float]:
-    """Seconds until the collector asks for its first task, and then to get some onto the disk."""
-    marks, draft = [time.perf_counter()], parts.folder / "result.draft"
+    """Seconds until the collector asks for its first task, and then for each byte that it gets onto the disk.
 
-    def results():
+    The saved tasks are read again and again, to stand in for the job's first ones.
+    """
+    marks, sizes, draft = [time.perf_counter()], [], parts.folder / "result.draft"
+
+    def results() -> Iterator[tuple[int, Arrays]]:
         marks.append(time.perf_counter())
-        yield from PartReader(parts, wanted).read(parts.paths())
+        while sum(sizes) < _MERGED_BYTES:
+            for _, arrays in PartReader(parts, wanted).read(parts.paths()):
+                yield len(sizes), arrays
+                sizes.append(sum(array.nbytes for array in arrays.values()))
         sync(draft)
         marks.append(time.perf_counter())
         raise _EnoughError
 
     with suppress(_EnoughError):
         work.collect(results(), draft, dict)
-    return marks[1] - marks[0], marks[2] - marks[1]
+    return marks[1] - marks[0], (marks[2] - marks[1]) / sum(sizes)
 
 
 @dataclass(frozen=True)

@@ -232,3 +232,22 @@ def test_format_1_opens():
     )
     assert relative_l2(again.traces, result.traces[:]) < 1e-4
     assert result.to_obspy()[0].stats.units == "m/s"
+
+
+@pytest.mark.parametrize("keys", ["", "cowling_above_mhz = 6\nnmin = 2\nfmin_mhz = 1.5\n"])
+def test_orders_with_many_modes_are_divided_among_tasks(tmp_path, monkeypatch, keys):
+    (job := tmp_path / "job.toml").write_text(
+        f'kind = "modes"\nmodel = "prem"\nfmax_mhz = 12\nlmax = 5\n{keys}'
+    )
+    whole = package.open(package.run(job))
+    monkeypatch.setattr("seisbatch.modes.plan._MODES_IN_BLOCK", {"S": 5, "T": 3, "C": 2})
+    divided = package.open(package.run(job, tmp_path / "divided.h5"))
+    with h5py.File(tmp_path / "divided.h5") as file:
+        assert sum(name.startswith("3-") for name in file["blocks/S/eigenfunctions"]) > 2
+    for family, table in whole.tables.items():
+        for column in ("n", "l", "label", "counts"):
+            np.testing.assert_array_equal(getattr(divided[family], column), getattr(table, column))
+        # Each task refines its own mesh, so both are only within the tolerance of the truth.
+        np.testing.assert_allclose(divided[family].frequency_mhz, table.frequency_mhz, rtol=2e-8)
+        ours, theirs = divided[family].eigenfunctions[()], table.eigenfunctions[()]
+        assert (abs(ours - theirs).max(axis=(1, 2)) < 1e-3 * abs(theirs).max(axis=(1, 2))).all()

@@ -26,10 +26,14 @@ log = logging.getLogger(__name__)
 
 
 class Block(NamedTuple):
-    """Orders of the family S, T or C that share a mesh. The radial modes are a block of their own."""
+    """Orders of the family S, T or C that share a mesh. The radial modes are a block of their own.
+
+    An order with very many modes is divided into blocks by their `places`, counted from the lowest.
+    """
 
     family: str
     orders: range
+    places: range = range(1 << 30)
 
 
 def mesh_order(order: int) -> int:
@@ -115,6 +119,7 @@ class Solver:
             # Above a switch to Cowling's approximation, which raises every mode, the count goes on.
             begin, end = self._wanted_places(block.family, gravity, counts, below_top)
             counts[:, 2] = np.maximum(counts[:, 2], below_top)
+            begin, end = np.maximum(begin, block.places.start), np.minimum(end, block.places.stop)
             number = (end - begin).clip(0)
             places = np.arange(number.sum()) + (begin - np.cumsum(number) + number).repeat(number)
             fences = isolate(
@@ -125,7 +130,7 @@ class Solver:
                 found.append(
                     self._modes(block.family, pencil, first, fences.take(slice(start, start + step)), coarse)
                 )
-        found = found[1:] or found
+        found, counts = found[1:] or found, counts[:0] if block.places.start else counts
         if len(found) == 1:
             return found[0] | {"counts": counts}, coarse
         columns = {name: np.concatenate([part[name] for part in found]) for name in found[0]}

@@ -1,6 +1,7 @@
 """Which orders have modes, and their division into blocks of like cost."""
 
-from itertools import groupby
+from collections.abc import Iterator
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class Plan:
         for family in self.families:
             orders, counts = _census(solver, family)
             values = (len(COMPONENTS[family]) + len(PARAMETERS) * problem.kernels) * int(problem.stored.sum())
-            for block, count in _blocks(family, orders, counts):
+            for block, count in _divided(_blocks(family, orders, counts), problem.nmin):
                 edges = solver.edges(family, block.orders[-1])
                 elements = np.count_nonzero(edges > problem.mesher.reach(block.orders[0]))
                 self.blocks.append(block)
@@ -84,3 +85,14 @@ def _blocks(family: str, orders: range, counts: Floats) -> list[tuple[Block, flo
                 (Block(family, range(part[0], part[-1] + 1)), float(counts[part - orders.start].sum()))
             )
     return blocks
+
+
+def _divided(blocks: list[tuple[Block, float]], nmin: int) -> Iterator[tuple[Block, float]]:
+    """Above some 200 mHz one order would be so long a task that many ranks would wait for it."""
+    for block, count in blocks:
+        pieces = int(count // _MODES_IN_BLOCK[block.family]) if len(block.orders) == 1 else 1
+        if pieces < 2:
+            yield block, count
+            continue
+        cuts = [0, *(int(nmin + count * piece / pieces) for piece in range(1, pieces)), block.places.stop]
+        yield from ((block._replace(places=range(*ends)), count / pieces) for ends in pairwise(cuts))

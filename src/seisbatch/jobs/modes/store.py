@@ -25,6 +25,12 @@ _FUNCTION_UNITS = {"eigenfunctions": "SI, with unit kinetic integral", "kernels"
 _MODEL_UNITS = ("km", "g/cm^3", "km/s", "km/s", "1", "1", "km/s", "km/s", "1")
 _EXTENT = ("surface_km", "sea_floor_km", "fmin_mhz", "fmax_mhz")
 
+_First = tuple[int, int]  # a block's first order, and its first place in that order
+
+
+def _block_path(family: str, name: str, first: _First) -> str:
+    return f"blocks/{family}/{name}/{first[0]}" + f"-{first[1]}" * bool(first[1])
+
 
 class Writer:
     """Blocks come in any order, and their sizes are known only then.
@@ -34,15 +40,15 @@ class Writer:
 
     def __init__(self, file: Any, problem: ModeProblem) -> None:
         self._file, self._problem = file, problem
-        self._blocks: dict[str, dict[int, dict[str, Array]]] = defaultdict(dict)
+        self._blocks: dict[str, dict[_First, dict[str, Array]]] = defaultdict(dict)
 
     def add(self, block: Block, arrays: Arrays) -> None:
-        first = block.orders[0]
+        first = block.orders[0], block.places.start
         self._blocks[block.family][first] = {
             name: arrays[name] for name in arrays if name not in _FUNCTION_UNITS
         }
         for name in arrays.keys() & _FUNCTION_UNITS:
-            self._file.create_dataset(f"blocks/{block.family}/{name}/{first}", data=arrays[name])
+            self._file.create_dataset(_block_path(block.family, name, first), data=arrays[name])
 
     def finish(self) -> dict[str, int]:
         """Returns the number of modes in each family."""
@@ -59,8 +65,8 @@ class Writer:
             _write_table(self._file, family, table)
         return {family: len(table) for family, table in catalogue.tables.items()}
 
-    def _stitch(self, family: str, name: str, firsts: list[int]) -> Any:
-        parts = [self._file[f"blocks/{family}/{name}/{first}"] for first in firsts]
+    def _stitch(self, family: str, name: str, firsts: list[_First]) -> Any:
+        parts = [self._file[_block_path(family, name, first)] for first in firsts]
         shape = (sum(map(len, parts)), *parts[0].shape[1:])
         if 0 in shape:
             return self._file.create_dataset(f"{family}/{name}", shape, "f4")
