@@ -81,13 +81,13 @@ def large_merge() -> None:
 
 
 def large_jobs() -> dict[str, Path]:
-    write_job("fine", source_depths_km=depths(32), npts=131072, dt_s=2**-9)
+    write_job("fine", source_depths_km=depths(8), npts=524288, dt_s=2**-11)
     write_job("wide", **WIDE)
-    modes = 'kind = "modes"\nmodel = "prem"\nfmax_mhz = 1000\nradius_ranges_km = [[6346, 6371]]\n'
+    modes = 'kind = "modes"\nmodel = "prem"\nfmax_mhz = 1500\nradius_ranges_km = [[6346, 6371]]\n'
     Path("modes.toml").write_text(modes)
     return {
-        "greens, 32 depths x 100 distances x 131,072 samples": Path("fine.toml"),
-        "modes to 1 Hz, eigenfunctions in the top 25 km": Path("modes.toml"),
+        "greens, 8 depths x 100 distances x 524,288 samples": Path("fine.toml"),
+        "modes to 1.5 Hz, eigenfunctions in the top 25 km": Path("modes.toml"),
         "greens, 44 depths x 1,000 distances x 4,096 samples": Path("wide.toml"),
     }
 
@@ -122,7 +122,7 @@ def many_ranks(samples: int) -> None:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--only", choices=("tasks", "merge", "ranks"), help="one of the three parts")
     parser.add_argument(
-        "--samples", type=int, default=24, help="tasks of each simulated job that are really computed"
+        "--samples", type=int, default=12, help="tasks of each simulated job that are really computed"
     )
 
 

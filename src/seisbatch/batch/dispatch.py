@@ -25,7 +25,7 @@ GRACE_SECONDS = 10.0
 
 _BATCHES_PER_RANK = 200  # Cheap tasks go out together, so that messages do not outweigh them.
 _BATCH_SECONDS = 0.5
-_SWITCH_SECONDS = 1e-4  # At Python's 5 ms, every MPI call of the thread would wait that long for its turn.
+_SWITCH_SECONDS = 1e-5  # At Python's 5 ms, every MPI call of the thread would wait that long for its turn.
 _TAG = 96
 
 
