@@ -4,9 +4,8 @@ import shlex
 from argparse import Namespace
 from pathlib import Path
 
+from seisbatch.cli.options import given_options
 from seisbatch.errors import InputError
-
-_HDF5_SIGNATURE = b"\x89HDF"
 
 
 def submit(given: Namespace) -> None:
@@ -25,7 +24,7 @@ def submit(given: Namespace) -> None:
         api.check_interval(given.checkpoint_seconds)
         run_flags.append(f"--checkpoint-seconds={given.checkpoint_seconds}")
     names = ("ranks", "partition", "account", "time", "memory")
-    flags = {name: getattr(given, name) for name in names if getattr(given, name) is not None}
+    flags = given_options(given, *names)
     request = request_for(JobFile(given.job), given.profile, flags)
     work = api.prepare(given.job, given.output, overwrite=given.overwrite, ranks=request.ranks)
     if not given.overwrite and is_result_of(work):
@@ -44,6 +43,8 @@ def submit(given: Namespace) -> None:
 
 
 def merge(given: Namespace) -> None:
+    import h5py
+
     from seisbatch.batch.folder import latest_plan
     from seisbatch.batch.merge import merge_work
     from seisbatch.jobs.api import prepare
@@ -53,7 +54,7 @@ def merge(given: Namespace) -> None:
         if output not in (None, job):
             raise InputError(f"{job} is the output that its shards were run for; leave out --output")
         job, output = Path(plan.job), job
-    elif _is_hdf5(job):
+    elif h5py.is_hdf5(job):
         raise InputError(f"{job} is a finished result, and no shards wait to be merged into it")
     merge_work(prepare(job, output, overwrite=given.overwrite), overwrite=given.overwrite)
 
@@ -68,10 +69,3 @@ def status(given: Namespace) -> None:
         job = JobFile(output)
         output = job.output(job.output_key, None)
     print(describe_status(output))
-
-
-def _is_hdf5(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as stream:
-        return stream.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE

@@ -3,8 +3,8 @@
 import logging
 import shlex
 from argparse import Namespace
-from typing import Any
 
+from seisbatch.cli.options import given_options
 from seisbatch.errors import InputError
 from seisbatch.jobs.kinds import example_files
 
@@ -54,13 +54,13 @@ def run(given: Namespace) -> None:
         )
     from seisbatch.batch.launch import idle_slurm_tasks
 
-    options = _given(given, "output", "checkpoint_seconds")
+    options = given_options(given, "output", "checkpoint_seconds")
     if given.ranks not in (None, 1):
         from seisbatch.batch.local import run_on_ranks
 
         flags = [
             f"--{name.replace('_', '-')}={value}"
-            for name, value in (options | _given(given, "shard")).items()
+            for name, value in (options | given_options(given, "shard")).items()
         ]
         flags += ["--overwrite"] * given.overwrite
         raise SystemExit(run_on_ranks(given.ranks, ["run", *flags, "--", str(given.job)]))
@@ -87,7 +87,3 @@ def legacy(given: Namespace) -> None:
     link_programs(given.link)
     folder = shlex.quote(str(given.link.resolve()))
     print(f'linked {", ".join(PROGRAMS)}\nto use them: export PATH={folder}:"$PATH"')
-
-
-def _given(given: Namespace, *names: str) -> dict[str, Any]:
-    return {name: getattr(given, name) for name in names if getattr(given, name) is not None}

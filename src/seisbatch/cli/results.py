@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from seisbatch.cli.options import given_options
 from seisbatch.errors import InputError
 from seisbatch.jobs.kinds import kind_module
 
@@ -117,7 +118,7 @@ def _offered(given: Namespace, kind: str, function: Callable[..., Any], *names: 
     """The options that were given. Those that `function` does not take belong to another kind."""
     from inspect import signature
 
-    options = {name: getattr(given, name) for name in names if getattr(given, name) is not None}
+    options = given_options(given, *names)
     for name in options.keys() - signature(function).parameters:
         raise InputError(
             f"--{name.replace('_', '-')} does not apply to a result of kind {kind}; leave it out"

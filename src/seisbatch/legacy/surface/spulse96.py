@@ -12,7 +12,7 @@ from seisbatch.formats.lists import power_of_two
 from seisbatch.formats.modal_distances import DistanceRow
 from seisbatch.formats.surface_handover import Handover
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.pulse_flags import PULSE_FLAGS, PulseChoice, choose_pulse
+from seisbatch.legacy.pulse_flags import PULSE_FLAGS, PulseChoice, choose_pulse, differenced
 from seisbatch.legacy.surface.sums import SUM_FLAGS, chosen_terms, convolved, first_arrivals, read_inputs
 from seisbatch.surface.excitation import wave_of
 from seisbatch.surface.stack import Wave
@@ -83,15 +83,8 @@ def _gather(
         if (source_in_fluid and name[1:] != "EX") or (name[0] == "P" and not receiver_in_fluid):
             continue
         order = pulse.source_derivatives + pulse.motion_derivatives * (name[0] != "P")
-        samples = _differenced(rate, dt, order - 1)
+        samples = differenced(rate, dt, order - 1)
         traces.append(oriented_trace(name, samples, dt, Moment(second=row.start_s - pulse.advance_s)))
     (times,) = first_arrivals(options, model, source, receiver, np.array([row.distance_km]))
     ray = Ray(row.distance_km, source, receiver, tuple(times), tuple(media[0]))
     return Gather(ray, tuple(traces), pulse.units, model.name, " ".join(["spulse96", *options.words]))
-
-
-def _differenced(samples: Floats, dt_s: float, order: int) -> Floats:
-    """By backward differences, or for −1 by a running sum. As in CPS, each shifts by half a sample."""
-    for _ in range(order):
-        samples = np.diff(samples, prepend=samples[0]) / dt_s
-    return dt_s * np.cumsum(samples) if order < 0 else samples

@@ -11,7 +11,7 @@ from seisbatch.errors import InputError
 from seisbatch.files import filling
 from seisbatch.formats.sac import DistinctNames, sac_bytes
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.pulse_flags import PULSE_FLAGS, choose_pulse
+from seisbatch.legacy.pulse_flags import PULSE_FLAGS, choose_pulse, differenced
 from seisbatch.legacy.traces.f96tosac import naming_scheme, place_name
 from seisbatch.legacy.wavenumber import sources
 from seisbatch.waveforms.cylindrical import GRADIENT, MOTION, TENSION, field_at, require_functions
@@ -63,13 +63,8 @@ def _files(
 
     def in_time(spectra: Array, is_motion: bool) -> Floats:
         """As in CPS, by running sums and backward differences. -D, -V and -A apply to motion alone."""
-        samples = velocity(spectra)
         derivatives = pulse.source_derivatives + pulse.motion_derivatives * is_motion - 1
-        if derivatives < 0:
-            return samples.cumsum(axis=-1) * survey.dt_s
-        for _ in range(derivatives):
-            samples = np.diff(samples, prepend=samples[..., :1]) / survey.dt_s
-        return samples
+        return differenced(velocity(spectra), survey.dt_s, derivatives)
 
     azimuth, starts, table = (
         options.get("-AZ", 0.0),
