@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -89,3 +90,18 @@ def test_the_doctor_finds_mismatches(both_mpis):
     assert done.returncode == 1
     assert "is of MPICH, and the library is of Open MPI" in done.stdout
     assert "PETSc and mpi4py use different MPIs" in done.stdout
+
+
+def test_a_rank_ends_with_its_message_even_if_the_abort_returns():
+    script = (
+        "from unittest.mock import Mock\n"
+        "from seisbatch.batch.world import World\n"
+        "world = World()\n"
+        "world.size, world.comm = 2, Mock()\n"
+        "with world.never_hanging():\n"
+        "    raise MemoryError\n"
+    )
+    done = execute([sys.executable, "-c", script], check=False)
+    assert done.returncode == 1
+    assert done.stderr.startswith("rank 0: out of memory")
+    assert len(done.stderr.splitlines()) == 1

@@ -68,13 +68,14 @@ class World:
                 self.abort(failure if isinstance(failure, StoppedError) else named)
             raise
 
-    def abort(self, failure: SeisbatchError) -> None:
+    def abort(self, failure: SeisbatchError) -> NoReturn:
         try:
             log.critical("%s", failure)
             report_end(failure.status)
             time.sleep(0.2)  # for the launcher to pass the message on
         finally:
             self.comm.Abort(failure.status)
+            os._exit(failure.status)  # MPICH's abort only tells the launcher, and returns.
 
 
 def wait(request: Any) -> None:
