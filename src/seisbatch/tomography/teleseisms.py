@@ -1,13 +1,11 @@
 """Where and when teleseismic waves enter a model, from ak135. From there on, they are rays like any other."""
 
-from functools import cache
-from typing import Any
-
 import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.earth.blocks import BlockModel
 from seisbatch.earth.frame import geocentric, unit_vectors
+from seisbatch.earth.teleseismic import ak135
 from seisbatch.tomography.geometry import Geometry, flat_depth, flattened
 from seisbatch.tomography.kernel.layout import RADIUS_KM
 from seisbatch.tomography.picks import Picks
@@ -16,13 +14,6 @@ _BRANCHES = (("P", "p", "Pdiff"), ("S", "s", "Sdiff"))
 _CORE_BRANCHES = (("PKIKP",), ("SKIKS",))
 _SHADOW_DEG = 110.0  # Beyond this, what is picked has been through the core.
 _NODE_STEP_DEG = 2.0
-
-
-@cache
-def _ak135() -> Any:
-    from obspy.taup import TauPyModel
-
-    return TauPyModel("ak135")
 
 
 def entries(picks: Picks, event: int, model: BlockModel, geometry: Geometry) -> Floats:
@@ -70,7 +61,7 @@ def _surface_times(
     low, high = max(degrees.min() - 0.05, 0), min(degrees.max() + 0.05, 180)
     nodes = np.linspace(low, high, 2 + int((high - low) / _NODE_STEP_DEG))
     branches = (_CORE_BRANCHES if low > _SHADOW_DEG else _BRANCHES)[phase]
-    find = _ak135().get_ray_paths if ellipticity else _ak135().get_travel_times
+    find = ak135().get_ray_paths if ellipticity else ak135().get_travel_times
     candidates = [find(depth_km, node, branches) for node in nodes]
     if not all(candidates):
         return np.full(len(degrees), np.nan), np.full(len(degrees), np.nan)
@@ -94,7 +85,7 @@ def _surface_times(
 
 def _delay_above(base_km: float, p: Floats, phase: int) -> Floats:
     """The intercept time of ak135 from a depth up to sea level."""
-    speeds = _ak135().model.s_mod.v_mod
+    speeds = ak135().model.s_mod.v_mod
     faces = np.union1d(np.linspace(0, base_km, 200), speeds.layers["top_depth"].clip(max=base_km))
     middles = (faces[1:] + faces[:-1]) / 2
     slowness = (1 - middles / RADIUS_KM) / speeds.evaluate_below(middles, "PS"[phase])

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from seisbatch.arrays import Floats, physical_vector, require, require_positive
 from seisbatch.errors import FieldError
-from seisbatch.waveforms.mechanisms import PointSource, fault_axes
+from seisbatch.waveforms.focal import fault_axes
+from seisbatch.waveforms.mechanisms import PointSource
 
 MAX_PATCHES = 1_000_000
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from seisbatch.arrays import Floats, finite_vector
 from seisbatch.errors import FieldError, InputError
+from seisbatch.waveforms.focal import double_couple
 
 FUNCTIONS = (
     "ZDD", "RDD", "ZDS", "RDS", "TDS", "ZSS", "RSS", "TSS", "ZEX", "REX", "ZVF", "RVF", "ZHF", "RHF", "THF"
@@ -26,6 +27,7 @@ UNIT_MOMENT_NM = 1e13
 UNIT_FORCE_N = 1e10
 
 LARGEST_MW = 15
+_LOG_MOMENT_AT_MW_0 = 9.10  # in N m
 
 
 def exists(function: str, source_in_fluid: bool, receiver_in_fluid: bool) -> bool:
@@ -65,16 +67,13 @@ def require_explosion(strengths: Floats, depth_km: float) -> None:
         )
 
 
-def fault_axes(strike: float, dip: float) -> tuple[Floats, Floats]:
-    """Unit vectors along the strike and up the dip."""
-    phi, delta = np.radians([strike, dip])
-    up_dip = np.array([np.cos(delta) * np.sin(phi), -np.cos(delta) * np.cos(phi), -np.sin(delta)])
-    return np.array([np.cos(phi), np.sin(phi), 0]), up_dip
-
-
 def moment_from_mw(mw: float) -> float:
     """Scalar moment in N m, from log10 M0 = 1.5 Mw + 16.10 in dyne cm."""
-    return 10.0 ** (1.5 * mw + 9.10)
+    return 10.0 ** (1.5 * mw + _LOG_MOMENT_AT_MW_0)
+
+
+def mw_from_moment(moment_nm: float) -> float:
+    return float(np.log10(moment_nm) - _LOG_MOMENT_AT_MW_0) / 1.5
 
 
 @dataclass(frozen=True)
@@ -108,10 +107,7 @@ class PointSource:
             moment_nm = moment_from_mw(mw)
         elif moment_nm is None or mw is not None:
             raise InputError("a double couple takes its size from one of moment_nm and mw; give just one")
-        (along_strike, up_dip), slip_angle = fault_axes(strike, dip), np.radians(rake)
-        slip = np.cos(slip_angle) * along_strike + np.sin(slip_angle) * up_dip
-        couple = moment_nm * np.outer(slip, np.cross(along_strike, up_dip))
-        return cls(tuple((couple + couple.T)[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]))
+        return cls(tuple(moment_nm * double_couple(strike, dip, rake)))
 
     @classmethod
     def explosion(cls, moment_nm: float) -> "PointSource":

@@ -1,0 +1,1 @@
+"""Earthquake sources from teleseismic P and SH waves."""

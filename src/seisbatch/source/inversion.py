@@ -1,0 +1,258 @@
+"""From an earthquake's records to its source: search, fit, screen, and fit again to learn the errors."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from seisbatch.arrays import Floats, Integers
+from seisbatch.errors import InputError
+from seisbatch.source import screening
+from seisbatch.source.fitting import Fit, Fitter, Trial, independent_samples
+from seisbatch.source.forward import Forward
+from seisbatch.source.records import BodyWave
+from seisbatch.source.scale import LONGEST_DURATION_S, USUAL_DURATION_S, Scale, duration_for
+from seisbatch.source.search import Search, distinct
+from seisbatch.source.settings import Guess, Settings, of_phase
+from seisbatch.source.subevents import PLACE, QUANTITIES, SubEvent, described
+from seisbatch.waveforms.mechanisms import moment_from_mw
+
+FEWEST_RECORDS = 4
+
+_STARTS = 5
+_ROUGH_STEPS = 8
+_RESCALINGS = 6
+_SAMPLES_A_RECORD = 12.0  # independent ones, until there are residuals to tell
+_TRIANGLE_PRICE = 6.0  # in chi-squared
+
+
+class TooFewRecordsError(InputError):
+    """An earthquake has too few good records to be inverted."""
+
+
+def require_enough(count: int, kind: str = "usable") -> None:
+    if count < FEWEST_RECORDS:
+        raise TooFewRecordsError(
+            f"too few records: {count} {'is' if count == 1 else 'are'} {kind}, and a source needs "
+            f"{FEWEST_RECORDS} or more; add stations at 30 to 90 degrees"
+        )
+
+
+class Best(NamedTuple):
+    scale: Scale
+    fitter: Fitter
+    fit: Fit
+    statuses: Integers
+
+
+class Inversion:
+    """Of one earthquake. Its catalogue depth and magnitude only say where the search begins."""
+
+    def __init__(
+        self, records: Sequence[BodyWave], settings: Settings, depth_km: float, magnitude: float = np.nan
+    ) -> None:
+        self.records, self.settings, self._setting = tuple(records), settings, settings.setting
+        self._weights = np.array(
+            [each.weight * of_phase(settings.phase_weights, each.phase) for each in records]
+        )
+        require_enough(np.count_nonzero(self._weights))
+        moments = [guess.moment_nm or 0 for guess in settings.guesses]
+        moment = sum(moments) or (moment_from_mw(magnitude) if 0 < magnitude < 10 else 0)
+        given = settings.guesses[0].depth_km
+        depth = max(depth_km if given is None else given, self._setting.region.shallowest_km)
+        self._first_scale = Scale(settings, self._setting.region, duration_for(moment), depth)
+
+    def _fitter(self, scale: Scale, records: Sequence[BodyWave], used: Floats | float = 1.0) -> Fitter:
+        settings, forward = self.settings, Forward(records, self._setting, scale.depth_km)
+        shifts = np.array([scale.most_shift_s(record) for record in records])
+        shapes, independent = settings.fit == "shape", _SAMPLES_A_RECORD * len(records)
+        fitter = Fitter(
+            forward, self._weights, shifts, settings.freedoms, scale.depth_range_km, shapes, independent
+        )
+        return self._weighted(fitter, used)
+
+    def _weighted(self, fitter: Fitter, used: Floats | float) -> Fitter:
+        """With the weights of the records, their phases and directions, and as if all were at 40 degrees."""
+        forward = fitter.forward
+        weights = self._weights * used * forward.data.any(axis=1)
+        require_enough(np.count_nonzero(weights), "left that fit")
+        if self.settings.azimuthal_weights:
+            weights *= screening.azimuthal_weights(forward.records, weights > 0)
+        return replace(fitter, weights=weights if fitter.shapes else weights / forward.spreading)
+
+    @cached_property
+    def best(self) -> Best:
+        scale, fitter, fit = self._rescaled()
+        for guess in self.settings.guesses[1:]:
+            fit = self._with_another(fitter, scale, guess, fit)
+        if len(fit.trial.subevents) > 1:
+            fit = fitter.refined(self._in_order(fit.trial))
+        fitter, fit, statuses = self._screened(fitter, fit)
+        if self.settings.reject and (statuses > screening.NO_WEIGHT).any() and len(fit.trial.subevents) == 1:
+            fit = min(fit, self._searched(fitter, scale), key=lambda each: each.cost)
+        fit = self._shortened(fitter, fit)
+        # Past the last arrival there is only noise and coda to fit.
+        span = max(source.corners_s[-1] for source in fit.trial.subevents)
+        depth = 10 + max(source.depth_km for source in fit.trial.subevents)
+        records = [
+            each.between(-np.inf, scale.window_s(each, span, depth)) for each in fitter.forward.records
+        ]
+        used = 1.0 * (fitter.weights > 0)
+        fitter = replace(self._fitter(scale, records, used), independent=fitter.independent)
+        return Best(scale, *self._screened(fitter, fitter.refined(fit.trial)))
+
+    def _rescaled(self) -> tuple[Scale, Fitter, Fit]:
+        """The best single source, in spans that are widened until it fits inside them."""
+        scale = self._first_scale
+        for attempt in range(_RESCALINGS):
+            fitter = self._fitter(scale, [scale.prepared(record) for record in self.records])
+            searching = replace(fitter, weights=screening.muffled(fitter))
+            fit = self._searched(searching, scale)
+            fit = self._alone(replace(fitter, weights=screening.robust(searching, fit))).refined(fit.trial)
+            wanted = self._suited(scale, fit.trial.subevents[0], may_shrink=not attempt)
+            if wanted is scale or attempt == _RESCALINGS - 1:
+                break
+            scale = wanted
+        return scale, fitter, fit
+
+    def _suited(self, scale: Scale, source: SubEvent, *, may_shrink: bool) -> Scale:
+        settings, guess = self.settings, self.settings.guesses[0]
+        if guess.time_function is None and not (settings.triangles and settings.half_width_s):
+            duration, shares = duration_for(source.moment_nm), source.time_function
+            if sum(shares[-len(shares) // 4 :]) > 0.25 and not settings.triangles:
+                duration = min(max(duration, 1.6 * scale.duration_s), LONGEST_DURATION_S)
+            too_long = may_shrink and duration < 0.6 * scale.duration_s > 0.6 * USUAL_DURATION_S
+            if duration > 1.2 * scale.duration_s or too_long:
+                scale = scale.around(duration_s=duration)
+        low, high = scale.depth_range_km
+        at_an_edge = source.depth_km > high - 5 or source.depth_km < low + 5 > scale.region.shallowest_km + 5
+        if settings.depths_km is None and at_an_edge and abs(source.depth_km - scale.depth_km) > 5:
+            scale = scale.around(depth_km=source.depth_km)
+        return scale
+
+    @staticmethod
+    def _alone(fitter: Fitter) -> Fitter:
+        return replace(fitter, freedoms=fitter.freedoms[:1])
+
+    def _searched(self, fitter: Fitter, scale: Scale) -> Fit:
+        fitter = self._alone(fitter)
+        search = Search(fitter, scale, self.settings.guesses[0])
+        layers = [scale.region.layer_at(depth) for depth in search.depths_km]
+        starts = distinct([search.first(depth) for depth in search.depths_km], layers, _STARTS)
+        rough = [fitter.refined(start.trial, _ROUGH_STEPS) for start in starts]
+        return fitter.refined(min(rough, key=lambda fit: fit.cost).trial)
+
+    def _with_another(self, fitter: Fitter, scale: Scale, guess: Guess, fit: Fit) -> Fit:
+        """As in the iterative deconvolution of Kikuchi and Kanamori (1991). Offsets wait until all are found."""
+        count = len(fit.trial.subevents) + 1
+        freedoms = tuple(freedom.holding(*PLACE[2:]) for freedom in fitter.freedoms[:count])
+        fitter = replace(fitter, weights=screening.muffled(fitter), freedoms=freedoms)
+        search = Search(fitter, scale, guess)
+        layers = [scale.region.layer_at(depth) for depth in search.depths_km]
+        starts = [start.trial for start in distinct(search.further(fit), layers, _STARTS)]
+        if guess == Guess():
+            starts = [_opened(trial, scale) for trial in starts]
+        rough = [fitter.refined(start, _ROUGH_STEPS) for start in starts]
+        return fitter.refined(min(rough, key=lambda each: each.cost).trial)
+
+    def _in_order(self, trial: Trial) -> Trial:
+        """Sub-events that were searched for are listed by time, each delayed to its first triangle."""
+        if any(guess != Guess() for guess in self.settings.guesses):
+            return trial
+        first, *rest = sorted(trial.subevents, key=lambda source: source.centroid_s)
+        empty = round(first.delay_s / first.half_width_s)
+        first = replace(first, delay_s=0.0, time_function=(0.0,) * empty + first.time_function)
+        return Trial((first, *map(_from_its_onset, rest)), trial.shifts_s)
+
+    def _screened(self, fitter: Fitter, fit: Fit) -> tuple[Fitter, Fit, Integers]:
+        """Records are judged by a fit that the worst of them have not pulled towards themselves."""
+        everyone = self._weighted(fitter, 1.0)
+        for _ in range(2):
+            alike = screening.agreement(everyone, fit)
+            astray = (fitter.weights == 0) | (
+                abs(alike.shifts_s - fit.trial.shifts_s) > 0.5 * fitter.most_shifts_s
+            )
+            trial = Trial(fit.trial.subevents, np.where(astray, alike.shifts_s, fit.trial.shifts_s))
+            fit = fit._replace(trial=trial, synthetics=fitter.forward.synthetics(*trial))
+            fitter = replace(everyone, weights=screening.robust(everyone, fit))
+            fit = fitter.refined(trial, _ROUGH_STEPS)
+        statuses = screening.statuses(everyone, fit, screening.agreement(everyone, fit))
+        fitter = (
+            self._weighted(everyone, 1.0 * (statuses == screening.USED)) if self.settings.reject else everyone
+        )
+        residuals = fitter.forward.data - screening.compared(fitter, fit)
+        fitter = replace(fitter, independent=independent_samples(residuals, fitter.squared_weights()))
+        return fitter, fitter.refined(fit.trial), statuses
+
+    def _shortened(self, fitter: Fitter, fit: Fit) -> Fit:
+        """Without late triangles that do not earn their place: they fit noise, and can only add moment."""
+        for number, guess in enumerate(self.settings.guesses):
+            if self.settings.triangles or guess.time_function:
+                continue
+            tried, lowest = fit, np.inf
+            while True:
+                sources = list(tried.trial.subevents)
+                shares = np.trim_zeros(sources[number].time_function, "b")
+                sources[number] = replace(sources[number], time_function=shares)
+                score = fitter.independent * np.log(tried.cost + 1e-12) + _TRIANGLE_PRICE * len(shares)
+                if score < lowest:
+                    fit, lowest = tried._replace(trial=Trial(tuple(sources), tried.trial.shifts_s)), score
+                if sum(shares[:-1]) <= 0 or score > lowest + _TRIANGLE_PRICE * len(shares):
+                    break
+                moment = sources[number].moment_nm * (1 if "moment_nm" in guess.fixed else sum(shares[:-1]))
+                sources[number] = replace(sources[number], time_function=shares[:-1], moment_nm=moment)
+                tried = fitter.refined(Trial(tuple(sources), tried.trial.shifts_s), _ROUGH_STEPS)
+        return fit
+
+    def at_depths(self, depths_km: Iterable[float]) -> tuple[Floats, Floats]:
+        """The misfit [depth] and `QUANTITIES` [depth, quantity] with the largest sub-event held at each."""
+        scale, fitter, fit, _ = self.best
+        sources = fit.trial.subevents
+        moved = int(np.argmax([source.moment_nm for source in sources]))
+        freedoms = tuple(
+            each.holding("depth_km") if n == moved else each for n, each in enumerate(fitter.freedoms)
+        )
+        fitter, centre = replace(fitter, freedoms=freedoms), sources[moved].quantities()
+        search = Search(fitter, scale, self.settings.guesses[0]) if len(sources) == 1 else None
+        rows = []
+        for depth in depths_km:
+            held = tuple(
+                replace(each, depth_km=depth) if n == moved else each for n, each in enumerate(sources)
+            )
+            starts = [Trial(held, fit.trial.shifts_s)]
+            if search is not None:
+                starts.append(search.first(depth, len(sources[0].time_function)).trial)
+            best = min((fitter.refined(start, _ROUGH_STEPS) for start in starts), key=lambda each: each.cost)
+            rows.append([best.misfit, *best.trial.subevents[moved].quantities(centre)])
+        table = np.reshape(rows, (-1, 1 + len(QUANTITIES)))
+        return table[:, 0], table[:, 1:]
+
+    def resampled(self, numbers: Iterable[int]) -> Floats:
+        """[sample, source, quantity] of fits to records drawn with replacement (Efron, 1979)."""
+        _, fitter, fit, _ = self.best
+        used, centres, samples = np.flatnonzero(fitter.weights), described(fit.trial.subevents), []
+        for number in numbers:
+            drawn = np.random.default_rng([self.settings.seed, number]).choice(used, len(used))
+            counts = 1.0 * np.bincount(drawn, minlength=len(fitter.weights))
+            samples.append(
+                described(replace(fitter, counts=counts).refined(fit.trial).trial.subevents, centres)
+            )
+        return np.reshape(samples, (-1, *centres.shape))
+
+
+def _opened(trial: Trial, scale: Scale) -> Trial:
+    """With room for the newest sub-event to begin sooner, and none to last beyond the span."""
+    *others, source = trial.subevents
+    earlier = min(2, int(source.delay_s / source.half_width_s))
+    delay = source.delay_s - earlier * source.half_width_s
+    room = max(earlier + 1, int((scale.span_s - delay) / source.half_width_s) - 1)
+    shares = ((0.0,) * earlier + source.time_function)[:room]
+    return Trial((*others, replace(source, delay_s=delay, time_function=shares)), trial.shifts_s)
+
+
+def _from_its_onset(source: SubEvent) -> SubEvent:
+    empty = int(np.argmax(np.cumsum(source.time_function) > 0.02))
+    delay = source.delay_s + empty * source.half_width_s
+    return replace(source, delay_s=delay, time_function=source.time_function[empty:])
