@@ -34,7 +34,7 @@ class Fit(NamedTuple):
 
 
 class _Linear(NamedTuple):
-    """A trial's weighted products [record, n, n] of its derivatives, those with the shift, and its residual."""
+    """Weighted products [record, n, n] of a trial's derivatives, that with the shift, and its residual."""
 
     fit: Fit
     products: Floats
@@ -109,7 +109,7 @@ class Fitter:
         forward, first = self.forward, trial.subevents[0]
         lags = trial.shifts_s - forward.onsets_s(first.depth_km)
         blocks, mechanisms = [], []
-        synthetics, later = np.zeros((2, *forward.data.shape))
+        synthetics, later = np.zeros_like(forward.data), np.zeros_like(forward.data)
         for source, freedom in zip(trial.subevents, self.freedoms, strict=True):
             tensors = freedom.tensors(source)
             traces, count = forward.traces(source, lags, tensors, partials=True), len(tensors)
@@ -136,7 +136,7 @@ class Fitter:
         return _Linear(Fit(trial, misfit, cost, synthetics), products, mechanisms)
 
     def _normal_equations(self, now: _Linear, damping: float) -> tuple[Floats, Floats, Floats, Floats]:
-        """The matrix and its right side, and the shifts' steps: at no other step, and for each unit of one."""
+        """The matrix, its right side, and the shifts' steps: at no other step, and for each unit of one."""
         products, shifts = now.products, now.fit.trial.shifts_s
         spring = self._stiffness() * now.fit.misfit / self.independent
         pull, curvature = products[:, -2, -1] - spring * shifts, (1 + damping) * products[:, -2, -2] + spring
@@ -161,7 +161,7 @@ class Fitter:
         return list(map(slice, ends[:-1], ends[1:]))
 
     def _held_sums(self, now: _Linear) -> list[np.ndarray]:
-        """Sets of unknowns whose sum stays: the shares of a fixed moment; or the first's, if only shapes count."""
+        """Unknowns whose sum stays: the shares of a fixed moment; or the first's, if only shapes count."""
         sets = []
         floating = self.shapes and not self._has_fixed_moment()
         parts = zip(now.fit.trial.subevents, self.freedoms, self._spans(now), strict=True)
@@ -179,7 +179,7 @@ class Fitter:
 
     def _limits(self, now: _Linear, depths: Sequence[tuple[float, float]]) -> Floats:
         parts = zip(self.freedoms, now.fit.trial.subevents, now.mechanisms, depths, strict=True)
-        return np.hstack([freedom.limits(*rest) for freedom, *rest in parts])
+        return np.hstack([free.limits(source, count, span) for free, source, count, span in parts])
 
     def _step(
         self, now: _Linear, damping: float, depths: Sequence[tuple[float, float]]
@@ -238,7 +238,7 @@ def _compare_shapes(columns: Floats, synthetics: Floats) -> None:
 
 
 def _bounded_minimum(matrix: Floats, right: Floats, lower: Floats, upper: Floats) -> Floats:
-    """Of x·matrix·x/2 − right·x. Each unknown is measured from one bound, and from the other if it passes that."""
+    """Of x·matrix·x/2 − right·x. An unknown counts from its lower bound, or its upper if it passes that."""
     from scipy.optimize import nnls
 
     if not len(right):

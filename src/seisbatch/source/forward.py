@@ -52,7 +52,9 @@ class Forward:
         kinds = [(record.phase, record.dt_s) for record in records]
         for kind in dict.fromkeys(kinds):
             rows = np.flatnonzero([each == kind for each in kinds])
-            self._panels.append(panel := _Panel([records[row] for row in rows], rows, setting, depth_km))
+            self._panels.append(
+                panel := _Panel([records[row] for row in rows.tolist()], rows, setting, depth_km)
+            )
             self.slownesses[rows], self.spreading[rows] = panel.rays_s_km, panel.spreading
         self._steepness = np.empty((len(self.region.tops_km), len(records)))
         for panel in self._panels:

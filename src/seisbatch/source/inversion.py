@@ -16,11 +16,13 @@ from seisbatch.source.records import BodyWave
 from seisbatch.source.scale import LONGEST_DURATION_S, USUAL_DURATION_S, Scale, duration_for
 from seisbatch.source.search import Search, distinct
 from seisbatch.source.settings import Guess, Settings, of_phase
+from seisbatch.source.solution import DepthScan, Hypocentre, RecordFit, SourceSolution
 from seisbatch.source.subevents import PLACE, QUANTITIES, SubEvent, described
 from seisbatch.waveforms.mechanisms import moment_from_mw
 
 FEWEST_RECORDS = 4
 
+_USUAL_DEPTH_KM = 15.0
 _STARTS = 5
 _ROUGH_STEPS = 8
 _RESCALINGS = 6
@@ -50,18 +52,18 @@ class Best(NamedTuple):
 class Inversion:
     """Of one earthquake. Its catalogue depth and magnitude only say where the search begins."""
 
-    def __init__(
-        self, records: Sequence[BodyWave], settings: Settings, depth_km: float, magnitude: float = np.nan
-    ) -> None:
+    def __init__(self, records: Sequence[BodyWave], settings: Settings, hypocentre: Hypocentre) -> None:
         self.records, self.settings, self._setting = tuple(records), settings, settings.setting
+        self.hypocentre, magnitude = hypocentre, hypocentre.magnitude
         self._weights = np.array(
             [each.weight * of_phase(settings.phase_weights, each.phase) for each in records]
         )
-        require_enough(np.count_nonzero(self._weights))
+        require_enough(int(np.count_nonzero(self._weights)))
         moments = [guess.moment_nm or 0 for guess in settings.guesses]
         moment = sum(moments) or (moment_from_mw(magnitude) if 0 < magnitude < 10 else 0)
         given = settings.guesses[0].depth_km
-        depth = max(depth_km if given is None else given, self._setting.region.shallowest_km)
+        depth = float(np.nan_to_num(hypocentre.depth_km if given is None else given, nan=_USUAL_DEPTH_KM))
+        depth = max(depth, self._setting.region.shallowest_km)
         self._first_scale = Scale(settings, self._setting.region, duration_for(moment), depth)
 
     def _fitter(self, scale: Scale, records: Sequence[BodyWave], used: Floats | float = 1.0) -> Fitter:
@@ -77,7 +79,7 @@ class Inversion:
         """With the weights of the records, their phases and directions, and as if all were at 40 degrees."""
         forward = fitter.forward
         weights = self._weights * used * forward.data.any(axis=1)
-        require_enough(np.count_nonzero(weights), "left that fit")
+        require_enough(int(np.count_nonzero(weights)), "left that fit")
         if self.settings.azimuthal_weights:
             weights *= screening.azimuthal_weights(forward.records, weights > 0)
         return replace(fitter, weights=weights if fitter.shapes else weights / forward.spreading)
@@ -99,7 +101,7 @@ class Inversion:
         records = [
             each.between(-np.inf, scale.window_s(each, span, depth)) for each in fitter.forward.records
         ]
-        used = 1.0 * (fitter.weights > 0)
+        used = np.sign(fitter.weights)
         fitter = replace(self._fitter(scale, records, used), independent=fitter.independent)
         return Best(scale, *self._screened(fitter, fitter.refined(fit.trial)))
 
@@ -125,11 +127,11 @@ class Inversion:
                 duration = min(max(duration, 1.6 * scale.duration_s), LONGEST_DURATION_S)
             too_long = may_shrink and duration < 0.6 * scale.duration_s > 0.6 * USUAL_DURATION_S
             if duration > 1.2 * scale.duration_s or too_long:
-                scale = scale.around(duration_s=duration)
+                scale = replace(scale, duration_s=duration)
         low, high = scale.depth_range_km
         at_an_edge = source.depth_km > high - 5 or source.depth_km < low + 5 > scale.region.shallowest_km + 5
         if settings.depths_km is None and at_an_edge and abs(source.depth_km - scale.depth_km) > 5:
-            scale = scale.around(depth_km=source.depth_km)
+            scale = replace(scale, depth_km=source.depth_km)
         return scale
 
     @staticmethod
@@ -145,7 +147,7 @@ class Inversion:
         return fitter.refined(min(rough, key=lambda fit: fit.cost).trial)
 
     def _with_another(self, fitter: Fitter, scale: Scale, guess: Guess, fit: Fit) -> Fit:
-        """As in the iterative deconvolution of Kikuchi and Kanamori (1991). Offsets wait until all are found."""
+        """Iterative deconvolution (Kikuchi and Kanamori, 1991). Offsets wait until all are found."""
         count = len(fit.trial.subevents) + 1
         freedoms = tuple(freedom.holding(*PLACE[2:]) for freedom in fitter.freedoms[:count])
         fitter = replace(fitter, weights=screening.muffled(fitter), freedoms=freedoms)
@@ -206,18 +208,24 @@ class Inversion:
                 tried = fitter.refined(Trial(tuple(sources), tried.trial.shifts_s), _ROUGH_STEPS)
         return fit
 
-    def at_depths(self, depths_km: Iterable[float]) -> tuple[Floats, Floats]:
-        """The misfit [depth] and `QUANTITIES` [depth, quantity] with the largest sub-event held at each."""
+    @property
+    def depths_km(self) -> Floats:
+        """Those to scan. There are none if the depth is fixed."""
+        scale, fitter, fit, _ = self.best
+        fixed = "depth_km" in fitter.freedoms[_largest(fit.trial.subevents)].fixed
+        return np.empty(0) if fixed and self.settings.depths_km is None else scale.depths_km
+
+    def at_depths(self, depths_km: Floats) -> DepthScan:
         scale, fitter, fit, _ = self.best
         sources = fit.trial.subevents
-        moved = int(np.argmax([source.moment_nm for source in sources]))
+        moved = _largest(sources)
         freedoms = tuple(
             each.holding("depth_km") if n == moved else each for n, each in enumerate(fitter.freedoms)
         )
         fitter, centre = replace(fitter, freedoms=freedoms), sources[moved].quantities()
         search = Search(fitter, scale, self.settings.guesses[0]) if len(sources) == 1 else None
         rows = []
-        for depth in depths_km:
+        for depth in depths_km.tolist():
             held = tuple(
                 replace(each, depth_km=depth) if n == moved else each for n, each in enumerate(sources)
             )
@@ -227,7 +235,7 @@ class Inversion:
             best = min((fitter.refined(start, _ROUGH_STEPS) for start in starts), key=lambda each: each.cost)
             rows.append([best.misfit, *best.trial.subevents[moved].quantities(centre)])
         table = np.reshape(rows, (-1, 1 + len(QUANTITIES)))
-        return table[:, 0], table[:, 1:]
+        return DepthScan(depths_km, table[:, 0], table[:, 1:])
 
     def resampled(self, numbers: Iterable[int]) -> Floats:
         """[sample, source, quantity] of fits to records drawn with replacement (Efron, 1979)."""
@@ -235,11 +243,32 @@ class Inversion:
         used, centres, samples = np.flatnonzero(fitter.weights), described(fit.trial.subevents), []
         for number in numbers:
             drawn = np.random.default_rng([self.settings.seed, number]).choice(used, len(used))
-            counts = 1.0 * np.bincount(drawn, minlength=len(fitter.weights))
+            counts = np.bincount(drawn, minlength=len(fitter.weights)).astype(float)
             samples.append(
                 described(replace(fitter, counts=counts).refined(fit.trial).trial.subevents, centres)
             )
         return np.reshape(samples, (-1, *centres.shape))
+
+    def solution(self, scan: DepthScan, bootstrap: Floats) -> SourceSolution:
+        _, fitter, fit, statuses = self.best
+        forward = fitter.forward
+        weights = fitter.weights * (1 if fitter.shapes else forward.spreading)
+        fits = tuple(
+            RecordFit(
+                replace(record, slowness_s_km=float(forward.slownesses[row])),
+                fit.synthetics[row, : len(record.samples)],
+                screening.STATUSES[statuses[row]],
+                float(weights[row] / weights.max()),
+                float(fit.trial.shifts_s[row]),
+            )
+            for row, record in enumerate(forward.records)
+        )
+        found = fit.trial.subevents, fits, fit.misfit, fitter.standard_errors(fit.trial), scan, bootstrap
+        return SourceSolution(self.hypocentre, self.settings.model, self.settings.rupture, *found)
+
+
+def _largest(subevents: Sequence[SubEvent]) -> int:
+    return int(np.argmax([source.moment_nm for source in subevents]))
 
 
 def _opened(trial: Trial, scale: Scale) -> Trial:

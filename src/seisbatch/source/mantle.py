@@ -38,7 +38,7 @@ def path_gain(
     stiffness, steepness = source.density * speed**2, np.sqrt(arriving_speed**-2 - arriving**2)
     sent = stiffness * leaving * rays.focusing_s_rad2 / (radius * np.sqrt(speed**-2 - leaving**2))
     received = receiver.density * arriving_speed**2 * steepness * np.sin(np.radians(distances_deg))
-    surface = 2.0
+    surface: Floats | float = 2.0
     if phase == "P":
         shear = receiver.vs**-2 - 2 * arriving**2
         rayleigh = shear**2 + 4 * arriving**2 * steepness * np.sqrt(receiver.vs**-2 - arriving**2)

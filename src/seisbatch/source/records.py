@@ -119,5 +119,6 @@ def require_teleseismic(distance_deg: float) -> None:
     if not NEAREST_DEG <= distance_deg <= FARTHEST_DEG:
         raise FieldError(
             "distance_deg",
-            f"the station is {distance_deg:.2f} degrees away, outside {NEAREST_DEG:g} to {FARTHEST_DEG:g} degrees",
+            f"the station is {distance_deg:.2f} degrees away, "
+            f"outside {NEAREST_DEG:g} to {FARTHEST_DEG:g} degrees",
         )

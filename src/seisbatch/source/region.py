@@ -88,7 +88,8 @@ def departures(
     if (fastest := region.speeds(phase).max()) * rays_s_km.max() >= 1:
         raise FieldError(
             "slowness_s_km",
-            f"{phase} at {rays_s_km.max():g} s/km cannot cross {region.model.name}; give under {1 / fastest:.4g}",
+            f"{phase} at {rays_s_km.max():g} s/km cannot cross {region.model.name}; "
+            f"give under {1 / fastest:.4g}",
         )
     waves = WAVES if phase == "P" else WAVES[1::2]
     speeds = np.column_stack([region.vp if wave[0] == "P" else region.vs for wave in waves])[:, None]
@@ -116,7 +117,8 @@ def departures(
             amplitudes[:, :, number] = 1j * along_ray * motion["RVF"][0] - downward * motion["ZVF"][0]
         else:
             amplitudes[:, :, number] = motion["THF"][0]
-    return Departures(amplitudes / amplitudes[-1, :, :1], slownesses, polarisations)
+    amplitudes /= amplitudes[-1, :, :1].copy()
+    return Departures(amplitudes, slownesses, polarisations)
 
 
 def _deepened(model: LayeredModel) -> LayeredModel:

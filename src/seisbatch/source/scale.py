@@ -1,6 +1,6 @@
 """The spans of time and depth that suit an earthquake, and its records cut to them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -121,6 +121,3 @@ class Scale:
         if low_pass:
             filters *= butterworth(4, low_pass, high_pass=False)
         return record.seen_through((instrument or record.response) * filters, dt, *span)
-
-    def around(self, **changes: float) -> "Scale":
-        return replace(self, **changes)

@@ -91,7 +91,7 @@ def agreement(fitter: Fitter, fit: Fit) -> Agreement:
 
 
 def statuses(fitter: Fitter, fit: Fit, alike: Agreement) -> Integers:
-    """A record near a node may look unlike its synthetic and still fit, so its residual must stand out too."""
+    """A record near a node may look wrong and still fit, so its residual must stand out too."""
     data, synthetics, weighted = fitter.forward.data, compared(fitter, fit), fitter.weights > 0
     residuals = data - synthetics
     misfits = (residuals**2).sum(axis=1) / ((data**2 + synthetics**2).sum(axis=1) + 1e-300)

@@ -91,7 +91,7 @@ class Search:
     def _elementary(
         self, depth_km: float, lags_s: Floats, triangles: int | None = None
     ) -> Iterator[tuple[SubEvent, Floats, Floats]]:
-        """For each time function: a source, its traces for the six components, and each mechanism's energy."""
+        """For each time function: a source, its six components' traces, and each mechanism's energy."""
         guess, scale = self._guess, self._scale
         for shares in [guess.time_function] if guess.time_function else _pulses(triangles or scale.triangles):
             source = SubEvent(

@@ -115,7 +115,7 @@ def moment_rate(subevents: Sequence[SubEvent]) -> tuple[Floats, Floats]:
 
 
 def combined(subevents: Sequence[SubEvent]) -> SubEvent:
-    """One source with the sum of the tensors, at the centroid. Its time function has the narrowest triangles."""
+    """One source with the sum of the tensors, at the centroid, in the narrowest of their triangles."""
     if len(subevents) == 1:
         return subevents[0]
     moments = np.array([source.moment_nm for source in subevents])
@@ -143,7 +143,7 @@ def described(subevents: Sequence[SubEvent], near: Floats | None = None) -> Floa
 
 @dataclass(frozen=True)
 class Rupture:
-    """Makes every sub-event a line source that runs one way. The plunge is in degrees below the horizontal."""
+    """Makes every sub-event a line source that runs one way. Its plunge is in degrees, downwards."""
 
     speed_km_s: float
     azimuth: float

@@ -76,7 +76,7 @@ def _plane(normal: Floats, slip: Floats) -> Floats:
 
 
 def upright(plane: ArrayLike) -> Floats:
-    """The same fault and slip, with the strike in 0 to 360, the dip in 0 to 90 and the rake in −180 to 180."""
+    """The same fault and slip, with a strike of 0 to 360, a dip of 0 to 90 and a rake of −180 to 180."""
     strike, dip, rake = np.asarray(plane, float)
     if (dip := dip % 360) > 180:
         strike, dip, rake = strike + 180, 360 - dip, rake + 180
