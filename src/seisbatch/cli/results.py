@@ -19,7 +19,8 @@ def add_commands(command: Callable[..., Any]) -> None:
         type=str.lower,
         help="greens: file96, sac, grn, pyrocko, pyrocko-forces, fk, csv; dispersion: surf96, asc, txt; "
         "modes: per, ipg, ucb, olm, mineos; "
-        "seismograms: nms, sac, mseed; relocate: csv, quakeml, vtk, sphypit; tomography: also netcdf",
+        "seismograms: nms, sac, mseed; relocate: csv, quakeml, vtk, sphypit; tomography: also netcdf; "
+        "source: json, csv, quakeml, cmtsolution, mt5",
     )
     add(
         "-o",
@@ -36,6 +37,7 @@ def add_commands(command: Callable[..., Any]) -> None:
     add("--duration", type=float, metavar="S", help="greens: another duration")
     add("--quantity", choices=("displacement", "velocity", "acceleration"), help="greens: another")
     add("--model", metavar="NAME", help="dispersion: one model of many, by its file or number from 1")
+    add("--event", metavar="NAME", help="source: one earthquake of many, by its name or number from 1")
 
     add = command(plot, "draw a result")
     add("result", type=Path, help="the result file")
@@ -66,8 +68,9 @@ def add_commands(command: Callable[..., Any]) -> None:
         type=str.lower,
         help="dispersion: dispersion, attenuation, ellipticity, eigenfunctions, kernels, radiation; "
         "relocate: hypocentres, residuals; tomography: also maps, sections, resolution, checkerboard, "
-        "spikes, trade-off",
+        "spikes, trade-off; source: waveforms, errors",
     )
+    add("--event", metavar="NAME", help="source: an earthquake's name, or number from 1 (default: 1)")
     add("--phase", type=str.upper, choices=("P", "S"), help="tomography (default: P)")
     add("--model", metavar="NAME", help="dispersion: a model's file, or number from 1 (default: 1)")
     add("--period", nargs="+", type=float, metavar="S", help="dispersion (default: the middle one)")
@@ -92,7 +95,7 @@ def export(given: Namespace) -> None:
     output = given.output or Path(outputs.FORMATS[given.format].format(given.result.stem))
     if output.exists() and output.samefile(given.result):
         raise InputError(f"{output} is the result itself; choose another name")
-    choices = _offered(given, kind, outputs.export, "pulse", "duration", "quantity", "model")
+    choices = _offered(given, kind, outputs.export, "pulse", "duration", "quantity", "model", "event")
     written = outputs.export(result, given.format, output, overwrite=given.overwrite, **choices)
     if not is_stream(output):
         print(f"wrote {', '.join(map(str, written or [output]))}")
@@ -107,7 +110,17 @@ def plot(given: Namespace) -> None:
     output = given.output or given.result.with_name(given.result.name.removesuffix(".h5") + ".png")
     require_choice(f"the ending of {output}", output.suffix.lower(), (".png", ".pdf", ".svg"))
     draw = kind_module(kind, "outputs").plot
-    names = ("function", "source_depth", "receiver_depth", "mode", "kernels", "source", "view", "phase")
+    names = (
+        "function",
+        "source_depth",
+        "receiver_depth",
+        "mode",
+        "kernels",
+        "source",
+        "view",
+        "phase",
+        "event",
+    )
     figure = draw(result, **_offered(given, kind, draw, *names, "model", "period", "observed", "mechanism"))
     with replacing(output) as draft:
         figure.savefig(draft, format=output.suffix[1:], dpi=130)

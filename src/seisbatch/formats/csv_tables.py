@@ -14,7 +14,7 @@ from seisbatch.tomography.quality import Locations
 _CHUNK_ROWS = 20_000
 
 
-def _table(columns: Mapping[str, Array]) -> Iterator[str]:
+def csv_lines(columns: Mapping[str, Array]) -> Iterator[str]:
     yield ",".join(columns) + "\n"
     for start in range(0, len(next(iter(columns.values()))), _CHUNK_ROWS):
         text, parts = (
@@ -69,7 +69,7 @@ def events(locations: Locations) -> Iterator[str]:
             f"{axis}_azimuth_deg": azimuths[:, index],
             f"{axis}_plunge_deg": plunges[:, index],
         }
-    return _table(columns)
+    return csv_lines(columns)
 
 
 def picks(locations: Locations) -> Iterator[str]:
@@ -83,7 +83,7 @@ def picks(locations: Locations) -> Iterator[str]:
         "weight": (given.weight > 0).astype(int),
         "residual_s": locations.residual_s,
     }
-    return _table(columns)
+    return csv_lines(columns)
 
 
 def stations(result: Tomogram) -> Iterator[str]:
@@ -101,7 +101,7 @@ def stations(result: Tomogram) -> Iterator[str]:
         "s_correction_s": corrections[:, 1],
         "sediment_km": table.sediment_km,
     }
-    return _table(
+    return csv_lines(
         columns | {"sediment_vp": table.sediment_km_s[:, 0], "sediment_vs": table.sediment_km_s[:, 1]}
     )
 
@@ -112,4 +112,6 @@ def cells(result: Tomogram) -> Iterator[str]:
     latitude, longitude = result.locations.frame.to_geographic(x, y)
     columns = {"layer": model.cell_layers + 1, "block": model.groups, "x_km": x, "y_km": y, "depth_km": depth}
     columns |= {"latitude": latitude, "longitude": longitude}
-    return _table(columns | {name: values[model.groups] for name, values in result.block_columns().items()})
+    return csv_lines(
+        columns | {name: values[model.groups] for name, values in result.block_columns().items()}
+    )

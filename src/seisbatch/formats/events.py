@@ -82,10 +82,15 @@ def _read_quakeml(path: Path) -> list[Earthquake]:
     return [_from_obspy(path, event, index) for index, event in enumerate(events, 1)]
 
 
+def event_name(event: Any) -> str:
+    """Of one of ObsPy's events."""
+    names = [note.text for note in event.event_descriptions if note.type == "earthquake name"]
+    return names[0] if names else re.split("[/=]", str(event.resource_id))[-1]
+
+
 def _from_obspy(path: Path, event: Any, index: int) -> Earthquake:
     """The preferred moment tensor, at its centroid. Time counts from the hypocentre's, where there is one."""
-    names = [note.text for note in event.event_descriptions if note.type == "earthquake name"]
-    name = names[0] if names else re.split("[/=]", str(event.resource_id))[-1]
+    name = event_name(event)
     mechanisms = [event.preferred_focal_mechanism(), *event.focal_mechanisms]
     solution = next(
         (m.moment_tensor for m in mechanisms if m and m.moment_tensor and m.moment_tensor.tensor), None

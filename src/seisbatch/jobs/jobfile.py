@@ -2,6 +2,7 @@
 
 import copy
 import difflib
+import glob
 import hashlib
 import json
 import os
@@ -142,10 +143,33 @@ class JobFile(TomlFile):
         path = self.resolve(name)
         if not path.is_file():
             raise self.error(key, f"{path} does not exist; paths are relative to the job file")
+        self.record_input(path)
+        return path
+
+    def record_input(self, path: Path) -> None:
         self._inputs.append(path)
         if path not in self._hashes:
             self._hashes[path] = _sha256(path)
-        return path
+
+    def is_pattern(self, name: str) -> bool:
+        return bool(set(name) & set("*?[")) and not self.resolve(name).is_file()
+
+    def matching(self, key: str, given: Any) -> list[str]:
+        """The names of the files that a name, a pattern or a list of these stands for."""
+        entries, names = given if isinstance(given, list) else [given], []
+        if not entries or not all(isinstance(entry, str) for entry in entries):
+            raise self.error(
+                key, f"{given!r} cannot be used; give a file's name in quotes, or a list of them"
+            )
+        for entry in entries:
+            if not self.is_pattern(entry):
+                names.append(entry)
+            # pathlib's glob takes no absolute pattern.
+            elif found := glob.glob(os.path.expanduser(entry), root_dir=self.path.parent, recursive=True):  # noqa: PTH207, PTH111
+                names += sorted(found)
+            else:
+                raise self.error(key, f"no file fits {entry!r}; paths are relative to the job file")
+        return names
 
     def output(self, key_value: str | None, override: Path | None) -> Path:
         """Call this once all inputs are known."""

@@ -17,6 +17,7 @@ KINDS = {
     "seismograms": "sums of normal modes",
     "relocate": "hypocentres from arrival times",
     "tomography": "a 3-D model and hypocentres from arrival times",
+    "source": "earthquake sources from teleseismic P and SH waves",
 }
 
 

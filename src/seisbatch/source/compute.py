@@ -51,5 +51,6 @@ def invert_source(
     The hypocentre's depth and magnitude only say where the search begins.
     """
     inversion = Inversion(records, Settings(**settings), hypocentre or Hypocentre())
+    inversion.settings.require_named((record.station, record.phase) for record in records)
     scan = inversion.at_depths(inversion.depths_km)
     return inversion.solution(scan, inversion.resampled(np.arange(inversion.settings.bootstrap)))

@@ -16,13 +16,12 @@ from seisbatch.source.records import BodyWave
 from seisbatch.source.scale import LONGEST_DURATION_S, USUAL_DURATION_S, Scale, duration_for
 from seisbatch.source.search import Search, distinct
 from seisbatch.source.settings import Guess, Settings, of_phase
-from seisbatch.source.solution import DepthScan, Hypocentre, RecordFit, SourceSolution
+from seisbatch.source.solution import USUAL_DEPTH_KM, DepthScan, Hypocentre, RecordFit, SourceSolution
 from seisbatch.source.subevents import PLACE, QUANTITIES, SubEvent, described
 from seisbatch.waveforms.mechanisms import moment_from_mw
 
 FEWEST_RECORDS = 4
 
-_USUAL_DEPTH_KM = 15.0
 _STARTS = 5
 _ROUGH_STEPS = 8
 _RESCALINGS = 6
@@ -53,7 +52,8 @@ class Inversion:
     """Of one earthquake. Its catalogue depth and magnitude only say where the search begins."""
 
     def __init__(self, records: Sequence[BodyWave], settings: Settings, hypocentre: Hypocentre) -> None:
-        self.records, self.settings, self._setting = tuple(records), settings, settings.setting
+        self.records = records = tuple(map(settings.applied_to, records))
+        self.settings, self._setting = settings, settings.setting
         self.hypocentre, magnitude = hypocentre, hypocentre.magnitude
         self._weights = np.array(
             [each.weight * of_phase(settings.phase_weights, each.phase) for each in records]
@@ -62,7 +62,7 @@ class Inversion:
         moments = [guess.moment_nm or 0 for guess in settings.guesses]
         moment = sum(moments) or (moment_from_mw(magnitude) if 0 < magnitude < 10 else 0)
         given = settings.guesses[0].depth_km
-        depth = float(np.nan_to_num(hypocentre.depth_km if given is None else given, nan=_USUAL_DEPTH_KM))
+        depth = float(np.nan_to_num(hypocentre.depth_km if given is None else given, nan=USUAL_DEPTH_KM))
         depth = max(depth, self._setting.region.shallowest_km)
         self._first_scale = Scale(settings, self._setting.region, duration_for(moment), depth)
 

@@ -1,7 +1,7 @@
 """The choices of an inversion, and what is known of its sub-events beforehand."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -13,7 +13,7 @@ from seisbatch.errors import FieldError
 from seisbatch.source.forward import Setting
 from seisbatch.source.freedom import FIXABLE, Freedom
 from seisbatch.source.mantle import RECEIVER, Medium
-from seisbatch.source.records import PHASES, Phase
+from seisbatch.source.records import PHASES, TSTAR_S, BodyWave, Phase
 from seisbatch.source.region import HALF_SPACE, SourceRegion
 from seisbatch.source.subevents import ANGLES, MOST_TRIANGLES, PLACE, TENSOR, Rupture, SubEvent
 from seisbatch.waveforms.instruments import PolesZeros, Response, wwssn_long_period, wwssn_short_period
@@ -70,6 +70,7 @@ class Settings:
     model: LayeredModel = HALF_SPACE
     receiver: Sequence[float] = RECEIVER
     rupture: Rupture | None = None
+    tstar_s: Sequence[float] = tuple(TSTAR_S.values())
     instrument: str | Response = INSTRUMENTS[0]
     high_pass_s: float | None = None
     low_pass_s: float | None = None
@@ -83,6 +84,7 @@ class Settings:
     window_s: Sequence[float] | None = None
     max_shift_s: Sequence[float] | None = None
     phase_weights: Sequence[float] = (1.0, 0.5)
+    weights: Mapping[str, float] = field(default_factory=dict)
     azimuthal_weights: bool = True
     reject: bool = True
     bootstrap: int = 200
@@ -101,13 +103,17 @@ class Settings:
         _require_count("triangles", 1 if self.triangles is None else self.triangles, 1, MOST_TRIANGLES)
         _require_count("bootstrap", self.bootstrap, 0, MOST_SAMPLES)
         _require_count("seed", self.seed, 0, 2**63 - 1)
-        for name in ("window_s", "max_shift_s", "phase_weights"):
+        for name in ("window_s", "max_shift_s", "phase_weights", "tstar_s"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, per_phase(name, getattr(self, name)))
         if not any(self.phase_weights):
             raise FieldError("phase_weights", "both are 0; give P or SH some weight")
         if self.window_s is not None and not min(self.window_s) > 0:
             raise FieldError("window_s", "a window of 0 s holds nothing; leave a phase out by its weight")
+        for name, weight in self.weights.items():
+            if not 0 <= weight <= 1e4:
+                raise FieldError("weights", f"{name} has {weight:g}; give 0 to 10,000")
+        object.__setattr__(self, "weights", {name.upper(): weight for name, weight in self.weights.items()})
         self._check_depths(self.setting.region)
         self._check_guesses()
 
@@ -138,6 +144,21 @@ class Settings:
                     "subevents", f"{names[0]} is no unknown of the mechanism {self.mechanism}; do not fix it"
                 )
 
+    def require_named(self, records: Iterable[tuple[str, Phase]]) -> None:
+        """Every one of `weights` must be meant for some of these stations and phases."""
+        known = {name for record in set(records) for name in _names(*record)}
+        for name in self.weights:
+            if name not in known:
+                raise FieldError("weights", f"no record is {name}; name one as ESK, II.ESK or II.ESK.SH")
+
+    def applied_to(self, record: BodyWave) -> BodyWave:
+        """With its station's weight, and its phase's t* if it has none of its own."""
+        weight = next(
+            (self.weights[name] for name in _names(record.station, record.phase) if name in self.weights), 1
+        )
+        tstar = of_phase(self.tstar_s, record.phase) if record.tstar_s is None else record.tstar_s
+        return replace(record, weight=weight * record.weight, tstar_s=tstar)
+
     @property
     def setting(self) -> Setting:
         return Setting(SourceRegion(self.model), medium_of(self.receiver), self.rupture)
@@ -148,6 +169,12 @@ class Settings:
             Freedom(frozenset(guess.fixed), self.mechanism == "full", self.positive) for guess in self.guesses
         )
         return first.holding(*PLACE[1:]), *rest
+
+
+def _names(station: str, phase: Phase) -> list[str]:
+    """The most particular first."""
+    codes = station.upper(), station.upper().rpartition(".")[2]
+    return [*(f"{code}.{phase}" for code in codes), *codes]
 
 
 def of_phase(pair: Sequence[float], phase: Phase) -> float:

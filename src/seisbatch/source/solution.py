@@ -13,6 +13,8 @@ from seisbatch.source.records import BodyWave
 from seisbatch.source.subevents import QUANTITIES, Rupture, SubEvent, combined
 
 CONFIDENCE = 0.95
+USUAL_DEPTH_KM = 15.0
+"""Stands in for a hypocentre's depth that is not known."""
 
 
 class Hypocentre(NamedTuple):
@@ -87,6 +89,11 @@ class SourceSolution:
         """The whole earthquake as one point source."""
         return combined(self.subevents)
 
+    @property
+    def flagged(self) -> list[RecordFit]:
+        """The records that fit poorly or are reversed."""
+        return [fit for fit in self.fits if fit.status in ("poor fit", "reversed")]
+
     def errors(self, source: int = 0) -> dict[str, float]:
         """Standard errors by name: of the whole earthquake, or of a sub-event counted from 1."""
         return dict(zip(QUANTITIES, self.standard_errors[source].tolist(), strict=True))
@@ -111,9 +118,11 @@ class SourceCatalogue:
     """The result of a `source` job. Each solution is read when it is asked for.
 
     Attributes:
+        hypocentres: Of the solutions, in their order.
         left_out: A message for each record that could not be used.
     """
 
+    hypocentres: tuple[Hypocentre, ...]
     solutions: Sequence[SourceSolution]
     unsolved: tuple[Unsolved, ...] = ()
     left_out: tuple[str, ...] = ()

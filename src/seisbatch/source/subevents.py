@@ -81,6 +81,10 @@ class SubEvent:
         )
 
     @property
+    def auxiliary_plane(self) -> Floats:
+        return focal.auxiliary_plane(*self.plane)
+
+    @property
     def duration_s(self) -> float:
         return (len(self.time_function) + 1) * self.half_width_s
 

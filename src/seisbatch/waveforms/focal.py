@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from seisbatch.arrays import Floats
 
 COMPONENTS = ("nn", "ee", "dd", "ne", "nd", "ed")
+SPHERICAL = ("rr", "tt", "pp", "rt", "rp", "tp")
 ROWS, COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
 NORM_FACTORS = np.sqrt([0.5, 0.5, 0.5, 1, 1, 1])
 """With these, a tensor's scalar moment is the length of its six components."""
@@ -40,10 +41,18 @@ def _normal(strike: ArrayLike, dip: ArrayLike) -> Floats:
     return fault_axes(strike, np.add(dip, 90))[1]
 
 
+def _slip(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> Floats:
+    along_strike, up_dip = fault_axes(strike, dip)
+    return np.cos(np.radians(rake)) * along_strike + np.sin(np.radians(rake)) * up_dip
+
+
+def auxiliary_plane(strike: float, dip: float, rake: float) -> Floats:
+    return _plane(_slip(strike, dip, rake), _normal(strike, dip))
+
+
 def double_couple(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> Floats:
     """The tensors [6, ...] of unit moment."""
-    (along_strike, up_dip), normal = fault_axes(strike, dip), _normal(strike, dip)
-    slip = np.cos(np.radians(rake)) * along_strike + np.sin(np.radians(rake)) * up_dip
+    slip, normal = _slip(strike, dip, rake), _normal(strike, dip)
     return slip[ROWS] * normal[COLUMNS] + slip[COLUMNS] * normal[ROWS]
 
 

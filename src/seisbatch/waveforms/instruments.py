@@ -89,13 +89,19 @@ _LONG_PERIOD = {
 }
 
 
+def wwssn_coupling(seismometer_s: float, magnification: float) -> float:
+    """Of a long-period instrument's two coils; 0 unless the period is 15 or 30 s."""
+    if seismometer_s not in _LONG_PERIOD:
+        return 0.0
+    return float(np.interp(abs(magnification), _MAGNIFICATIONS, _LONG_PERIOD[int(seismometer_s)][1]))
+
+
 def wwssn_long_period(seismometer_s: int = 15, magnification: float = 1500) -> PolesZeros:
     """The 15-100 or 30-100 instrument, with a gain of 1 at the seismometer's period.
 
     Its shape depends a little on the magnification at which it was run.
     """
-    damping, couplings = _LONG_PERIOD[seismometer_s]
-    coupling = float(np.interp(abs(magnification), _MAGNIFICATIONS, couplings))
+    damping, coupling = _LONG_PERIOD[seismometer_s][0], wwssn_coupling(seismometer_s, magnification)
     return galvanometric(seismometer_s, damping, 100, 1.0, coupling).with_gain(1, seismometer_s)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from seisbatch.arrays import Floats, finite_vector
 from seisbatch.errors import FieldError
@@ -93,6 +94,11 @@ class Paths(NamedTuple):
 
 def great_circles(source: Earthquake, receivers: Sequence[Station], *, geocentric: bool) -> Paths:
     places = [(source.latitude, source.longitude), *((site.latitude, site.longitude) for site in receivers)]
+    return paths_between(places, geocentric=geocentric)
+
+
+def paths_between(places: ArrayLike, *, geocentric: bool) -> Paths:
+    """From the first row of latitude and longitude to each of the others."""
     latitudes, longitudes = np.radians(places).T
     if geocentric:
         latitudes = np.arctan2(GEOCENTRIC_FACTOR * np.sin(latitudes), np.cos(latitudes))

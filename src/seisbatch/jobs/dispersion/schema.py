@@ -1,6 +1,5 @@
 """The keys of a `dispersion` job."""
 
-import glob
 from pathlib import Path
 from typing import Any
 
@@ -62,18 +61,9 @@ def prepare(job: JobFile, output: Path | None) -> DispersionWork:
 
 def _models(job: JobFile, given: Any) -> tuple[tuple[LayeredModel, ...], bool]:
     """The models, and whether they are a list, as a pattern is however few files it fits."""
-    entries, names = given if isinstance(given, list) else [given], []
-    if not entries or not all(isinstance(entry, str) for entry in entries):
-        raise job.error("model", f"{given!r} cannot be used; give a file's name in quotes, or a list of them")
-    patterns = {entry for entry in entries if set(entry) & set("*?[") and not job.resolve(entry).is_file()}
-    for entry in entries:
-        # pathlib's glob takes no absolute pattern.
-        found = sorted(glob.glob(entry, root_dir=job.path.parent)) if entry in patterns else [entry]  # noqa: PTH207
-        if not found:
-            raise job.error("model", f"no file fits {entry!r}; paths are relative to the job file")
-        names += found
+    names = job.matching("model", given)
     models = tuple(read_model96(job.input("model", name)).renamed(name) for name in names)
-    return models, isinstance(given, list) or bool(patterns)
+    return models, isinstance(given, list) or job.is_pattern(given)
 
 
 def _periods(job: JobFile, keys: DispersionKeys) -> Floats:

@@ -1,43 +1,18 @@
 """The HDF5 layout of locations; docs/relocation.md describes it. A dataset is named as its attribute is."""
 
-from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
-import h5py
 import numpy as np
 
 from seisbatch.batch.results import require_version
 from seisbatch.earth.blocks import BlockModel
+from seisbatch.jobs.columns import read_columns, write_columns
 from seisbatch.tomography.location import STATUSES
 from seisbatch.tomography.picks import KINDS, Events, Picks, Stations
 from seisbatch.tomography.quality import Locations
 
 FORMAT_VERSION = 1
-
-_UNITS = {
-    "_km_s": "km/s", "_km2": "km^2", "_km": "km", "_s": "s", "_deg": "degrees",
-    "itude": "degrees", "time": "s after 1970",
-    "weight": "1/s^2", "vp": "km/s", "vs": "km/s",
-}  # fmt: skip
-
-
-def write_columns(group: Any, owner: Any, names: Iterable[str]) -> None:
-    for name in names:
-        if (values := getattr(owner, name)) is None:
-            continue
-        text = values.dtype.kind == "U"
-        dataset = group.create_dataset(name, data=values.astype(h5py.string_dtype()) if text else values)
-        if units := next((units for ending, units in _UNITS.items() if name.endswith(ending)), None):
-            dataset.attrs["units"] = units
-
-
-def read_columns(group: Any) -> dict[str, Any]:
-    datasets = {name: item for name, item in group.items() if isinstance(item, h5py.Dataset)}
-    return {
-        name: item.asstr()[()].astype(str) if item.dtype == object else item[()]
-        for name, item in datasets.items()
-    }
 
 
 def names_of(kind: Any, first: int = 0) -> list[str]:
@@ -70,6 +45,7 @@ def write_locations(file: Any, locations: Locations) -> None:
         write_columns(file.create_group(name), owner, names_of(owner, first))
     file["events/kind"].attrs["meanings"] = KINDS
     file["locations/status"].attrs["meanings"] = STATUSES
+    file["picks/weight"].attrs["units"] = "1/s^2"
     file["picks/time_s"].attrs["after"] = "events/time"
     write_model(file.create_group("model"), locations.model)
 
