@@ -14,7 +14,7 @@ from seisbatch.legacy.flags import parse_flags, usage
 # shares its work out sets ON_ALL_RANKS. MODULES, if it has that, names those that serve a second program.
 _FAMILIES = [
     import_module(f"seisbatch.legacy.{name}")
-    for name in ("wavenumber", "surface", "traces", "modes", "tomography")
+    for name in ("wavenumber", "surface", "traces", "modes", "tomography", "mt5")
 ]
 PROGRAMS: dict[str, str] = {name: about for family in _FAMILIES for name, about in family.PROGRAMS.items()}
 
