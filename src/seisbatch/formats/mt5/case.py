@@ -32,7 +32,7 @@ SYNTHETIC_LEAD = 8
 
 
 def dispersion_delay_s(tstar_s: float, dt_s: float) -> float:
-    """How much later MT5's pulse is than ours: its t* has no delay at the Nyquist frequency, and ours at 1 Hz."""
+    """Of MT5's pulse after ours: its t* has no delay at the Nyquist frequency, and ours at 1 Hz."""
     return tstar_s / math.pi * math.log(0.5 / dt_s)
 
 

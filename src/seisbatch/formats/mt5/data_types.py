@@ -12,7 +12,7 @@ MICRON = 1e-6
 
 
 class DataType(NamedTuple):
-    """Times are in s. The last three are what mt5int keeps of a record, and its interval if it is of paper."""
+    """Times are in s. The last three are what mt5int keeps of a record, and how it samples paper."""
 
     label: str
     plot_gain: float
@@ -60,6 +60,6 @@ def type_number(phase: str, instrument: int) -> int:
 def require_instrument(line: Line, instrument: int, *others: int) -> None:
     if instrument not in (*_OF_P, *others):
         raise line.error(
-            f"the instrument type is {instrument}; give 1, 2 or 3 for the WWSSN's 15-100, 30-100 or short period, "
-            "or 4, 5 or 7 for a digital long period, short period or broad band"
+            f"the instrument type is {instrument}; give 1, 2 or 3 for the WWSSN's 15-100, 30-100 or short "
+            "period, or 4, 5 or 7 for a digital long period, short period or broad band"
         )

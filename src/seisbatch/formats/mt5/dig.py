@@ -62,7 +62,7 @@ class Seismogram(NamedTuple):
     """One component. A digital one has `dt_s` and `response`; one from paper has `times_s`.
 
     Attributes:
-        component: Such as lpz. A v or an a in the middle says that the response is to velocity or acceleration.
+        component: Such as lpz. A v or an a in the middle marks a response to velocity or acceleration.
         magnification: Negative for reversed polarity. Digital samples are to be divided by it.
         clock_s: The time after midnight from which samples count.
         latitude, longitude: Both 0 if they are in the list of stations.

@@ -42,8 +42,8 @@ class Tracing(NamedTuple):
         instrument: 1 to 3 as in `data_types`, or 4 for another.
         paper: 1 to 3 for the WWSSN's 15, 30 and 60 mm a minute; 4 to 6 for other paper, with a response to
             displacement, velocity or acceleration.
-        guides: Two points far apart on one trace; one on the next trace; two minute marks side by side; a mark
-            far along their trace; and the point whose time is `clock_s`.
+        guides: Two points far apart on one trace; one on the next trace; two minute marks side by side;
+            a mark far along their trace; and the point whose time is `clock_s`.
         line: Of the header, for messages.
     """
 

@@ -80,7 +80,7 @@ def clock_fields(clock_s: float, decimals: int) -> dict[str, float]:
 
 
 def take_clock(line: Line, values: dict[str, float]) -> float:
-    """Remove hour, minute and second from a line's values. A clock's correction may carry the last past 0 or 60."""
+    """Remove hour, minute and second from the values. A correction may carry the last past 0 or 60."""
     require_within(line, values, hour=(0, 24), minute=(0, 60))
     return 3600 * values.pop("hour") + 60 * values.pop("minute") + values.pop("second")
 

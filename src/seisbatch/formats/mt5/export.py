@@ -2,7 +2,6 @@
 
 import logging
 import math
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -32,7 +31,7 @@ def write_mt5(solutions: Iterable[SourceSolution], folder: Path) -> None:
     """An .inv, a .prm, a .sum and an .atd under each earthquake's name, and one MT5FPS.HDR for all."""
     distinct, catalogue = DistinctNames(), list[str]()
     for solution in solutions:
-        stem = re.sub(r"[^\w-]", "_", solution.hypocentre.name, flags=re.ASCII).lstrip("-")[-60:] or "event"
+        stem = solution.hypocentre.name[-60:].lstrip(".-") or "event"
         case = _case(solution, distinct(stem, "inv").removesuffix(".inv"))
         _warn_of_limits(case)
         report = Report(case, [solution.errors(number + 1) for number in range(len(solution.subevents))])

@@ -54,7 +54,7 @@ def _expanded(ratio_end: int) -> Layout:
 
 
 class Entry(NamedTuple):
-    """Each sub-event's values are named as in a `Summary`. Those that end in _error are two standard errors."""
+    """Each sub-event's values are named as in a `Summary`. One that ends in _error is two standard errors."""
 
     name: str
     written: str

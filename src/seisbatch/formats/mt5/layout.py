@@ -173,7 +173,8 @@ def require_within(line: Line, values: Mapping[str, Any], **ranges: tuple[float,
     for name, (least, most) in ranges.items():
         if not least <= values[name] <= most:
             raise line.error(
-                f"{name} is {values[name]:g} in {quoted(line.text)}; give {least:g} to {most:g}, and check the columns"
+                f"{name} is {values[name]:g} in {quoted(line.text)}; "
+                f"give {least:g} to {most:g}, and check the columns"
             )
 
 
@@ -197,9 +198,9 @@ def in_any_case(path: Path) -> Path:
     )
 
 
-def write_files(files: Mapping[Path, Sequence[str]]) -> None:
-    """With DOS's line ends, which MT5 needs. If one fails, none is changed."""
+def write_files(files: Mapping[Path, Sequence[str] | bytes]) -> None:
+    """Lines get DOS's ends, which MT5 needs. If one file fails, none is changed."""
     with ExitStack() as streams:
         for path, lines in files.items():
-            text = "".join(f"{line}\r\n" for line in lines)
-            streams.enter_context(writing(path)).write(text.encode(errors="replace"))
+            whole = lines if isinstance(lines, bytes) else "".join(f"{line}\r\n" for line in lines).encode()
+            streams.enter_context(writing(path)).write(whole)

@@ -77,7 +77,7 @@ class Layer(NamedTuple):
 class Use(NamedTuple):
     """How a record of the .INV is used. `onset` is `first_onset` realigned; they and `window` are in samples.
 
-    A `reference_magnification` of 0 is that of the record's type. Older files have 0 for phase and instrument.
+    A `reference_magnification` of 0 is that of its type. Older files have 0 for phase and instrument.
     """
 
     station: str
@@ -100,7 +100,7 @@ class Use(NamedTuple):
 
 
 class Source(NamedTuple):
-    """Named as a `SubEvent`. `tensor` has a moment of 1. There is a multiplier for each of `ADJUSTABLE`: 0 fixes it."""
+    """Named as a `SubEvent`. `tensor` has a moment of 1. A multiplier of 0 fixes its one of `ADJUSTABLE`."""
 
     strike: float = 20.0
     dip: float = 30.0
@@ -175,7 +175,7 @@ def _plot(lines: Sequence[Line]) -> dict[str, Any]:
             f"{quoted(lines[0].text)} is past the last sub-event; mend their number in line 1"
         )
     if len(lines) < 2:
-        return {"title": line.text.strip() for line in lines}
+        return {"title": lines[0].text.strip()} if lines else {}
     *title, flags, sizes = lines
     return {
         "title": title[0].text.strip() if title else "",
@@ -200,7 +200,8 @@ def _data_type(lines: Cursor, usual: DataType) -> DataType:
         "reference_magnification": (0, 1e12),
     }
     require_within(lines.last, values, **sizes)
-    return usual._replace(**values | {"label": usual.label})
+    del values["label"]
+    return usual._replace(**values)
 
 
 def _layers(lines: Cursor, count: int) -> tuple[Layer, ...]:
@@ -217,7 +218,8 @@ def _use(line: Line) -> Use:
     values = _USE.read(line)
     sizes = dict.fromkeys(("first_onset", "onset", "window", "weight", "reference_magnification"), (0, 1e12))
     require_within(line, values, polarity=(-1, 1), tstar_s=(0, 100), **sizes)
-    return Use(**values | {"polarity": values["polarity"] or 1}, line=line.number)
+    values["polarity"] = values["polarity"] or 1
+    return Use(**values, line=line.number)
 
 
 def _source(lines: Cursor) -> Source:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 
@@ -26,7 +27,9 @@ from seisbatch.formats.mt5.summary import (
     summary_lines,
 )
 from seisbatch.source.records import PHASES
-from seisbatch.source.subevents import ANGLES, PLACE, TENSOR, SubEvent
+from seisbatch.source.screening import NO_WEIGHT, STATUSES, USED
+from seisbatch.source.solution import DepthScan, RecordFit, SourceSolution
+from seisbatch.source.subevents import ANGLES, PLACE, QUANTITIES, TENSOR, SubEvent
 from seisbatch.waveforms import focal
 
 _CALIBRATIONS = ("disp", "velo", "acce")
@@ -45,7 +48,7 @@ def triangle_name(number: int) -> str:
 
 
 class Report:
-    """`errors` has each sub-event's standard errors: of `QUANTITIES`, duration_s and triangles, as far as known."""
+    """`errors` are the known standard errors of each sub-event's `QUANTITIES`, duration_s and triangles."""
 
     def __init__(self, case: Case, errors: Sequence[Mapping[str, float]] = ()) -> None:
         self.case, self._errors = case, errors or [{}] * len(case.subevents)
@@ -149,7 +152,7 @@ class Report:
 
     def _source_rows(self, source: SubEvent, errors: Mapping[str, float]) -> SourceRows:
         event, (strike, dip, rake) = self.case.event, source.plane
-        other = max(focal.nodal_planes(source.unit_tensor), key=lambda plane: _apart(plane, source.plane))
+        other = source.auxiliary_plane
         pressure, null, tension = np.transpose(
             focal.azimuth_and_plunge(focal.principal_axes(source.unit_tensor))
         )
@@ -181,6 +184,33 @@ class Report:
             place = float(latitude), float(longitude)
         return SourceRows(event.clock_s + source.delay_s, *place, source.half_width_s, triangles, estimates)
 
+    @cached_property
+    def solution(self) -> SourceSolution:
+        """For the figure. It has no depth scan and no bootstrap."""
+        case, heaviest = self.case, max((wave.weight for wave in self.waves.values()), default=0) or 1
+        fits = tuple(
+            RecordFit(
+                replace(wave, slowness_s_km=self.slownesses[number]),
+                self.synthetics[number],
+                STATUSES[USED if wave.weight else NO_WEIGHT],
+                wave.weight / heaviest,
+                0.0,
+            )
+            for number, wave in self.waves.items()
+        )
+        errors = np.full((1 + len(case.subevents), len(QUANTITIES)), np.nan)
+        return SourceSolution(
+            case.event.hypocentre(case.parameters.title or case.name),
+            case.model,
+            case.setting.rupture,
+            case.subevents,
+            fits,
+            self.summary.types[-1].percent / 100,
+            errors,
+            DepthScan(np.empty(0), np.empty(0), errors[:0]),
+            np.empty((0, *errors.shape)),
+        )
+
     def files(self) -> dict[str, list[str]]:
         """The lines of the .PRM, the .SUM and the .ATD, by their endings."""
         case = self.case
@@ -196,9 +226,3 @@ class Report:
             "sum": summary_lines(self.summary),
             "atd": arrival_lines(case.event, arrivals),
         }
-
-
-def _apart(plane: Floats, other: Floats) -> float:
-    """0 for planes that are one, and 1 for those at right angles."""
-    normals = (np.cross(*focal.fault_axes(*each[:2])) for each in (plane, other))
-    return 1 - abs(float(np.dot(*normals)))

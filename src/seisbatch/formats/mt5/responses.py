@@ -28,7 +28,7 @@ KINDS = {"ts": SampledResponse, "co": Constants, "pz": PolesZeros}
 
 
 def read_roots(lines: Cursor, begun: Sequence[float] = ()) -> tuple[PolesZeros, list[float]]:
-    """The numbers of zeros and of poles, the constant, and the roots in rad/s; and what follows on their line."""
+    """From two counts, the constant, and the zeros and poles in rad/s; with the rest of their line."""
     (*counts, constant), rest = lines.numbers(3, "the numbers of zeros and poles and the constant", begun)
     zeros, poles = (
         whole_number(lines.last, f"the number of {name}", float(count), 0, MAX_ROOTS)

@@ -105,9 +105,10 @@ class Estimate(NamedTuple):
 
 
 class SourceRows(NamedTuple):
-    """`estimates` has `ANGLES`, `PLACE`, `AXES`, moment_nm, and centroid_s and duration_s from the sub-event's start.
+    """One sub-event. Its `triangles` are in per cent.
 
-    For a tensor it also has `TENSOR`, of unit moment, deviatoric_nm and isotropic_nm. `triangles` are in per cent.
+    `estimates` has `ANGLES`, `PLACE`, `AXES`, moment_nm, and centroid_s and duration_s from its own start.
+    For a tensor it also has `TENSOR`, of unit moment, deviatoric_nm and isotropic_nm.
     """
 
     clock_s: float
@@ -146,7 +147,8 @@ def summary_lines(summary: Summary) -> list[str]:
     lines += [_LAYER.line(layer._asdict()) + "w" * (not layer.vs) for layer in summary.layers]
     lines += ["", "-- Station Data --"]
     lines += [
-        " N Sta  FP-I PDT Po1 Po2 +/-   Win   Del    Az   TOA Tres   Wt   Var     DT   t* Filter  RefMag Calib"
+        " N Sta  FP-I PDT Po1 Po2 +/-   Win   Del    Az   TOA Tres   Wt   Var"
+        "     DT   t* Filter  RefMag Calib"
     ]
     lines += [f"{n % 100:2d}{_RECORD.line(row._asdict())[2:]}" for n, row in enumerate(summary.records, 1)]
     *types, total = (_TYPE.line(row._asdict()) for row in summary.types)
@@ -189,7 +191,9 @@ def _source_lines(source: SourceRows) -> Iterator[str]:
         yield "Moment tensor elements (normalized by Moment):"
         yield "     Mnn          Mee          Mdd          Mne          Mnd          Med"
         yield shown(TENSOR, "6.2f", "4.2f")
-        yield f" Deviatoric Moment = {value['deviatoric_nm']:10.3E}  Isotropic Moment = {value['isotropic_nm']:10.3E}"
+        yield " Deviatoric Moment = {deviatoric_nm:10.3E}  Isotropic Moment = {isotropic_nm:10.3E}".format(
+            **value
+        )
     yield "        Moment             Or. Time        Distance        Azimuth"
     yield shown(["moment_nm"], "10.3E", "10.3E") + shown(PLACE[1:])
     yield "Aux Pl Str,Dip    Paz    Ppl    Taz    Tpl    Baz    Bpl"

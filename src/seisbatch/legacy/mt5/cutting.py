@@ -69,8 +69,8 @@ def cut(
     wave = BodyWave(blank.station, blank.phase, blank.distance_deg, blank.azimuth, 0 * times, dt, times[0])
 
     samples = np.zeros(len(times))
-    for part, span, share in zip(parts, spans, _shares(parts, back_azimuth), strict=True):
-        microns = share * _detrended(_sampled(part, span, times))
+    for part, known, share in zip(parts, spans, _shares(parts, back_azimuth), strict=True):
+        microns = share * _detrended(_sampled(part, known, times))
         if part.response is None:
             samples += microns * blank.magnification / part.magnification
         else:
@@ -86,7 +86,7 @@ def cut(
     span = -lead, (choices.kept_s or kind.kept_s) - lead
     if span[1] < 2 * dt:
         raise InputError(
-            f"a length of {span[1] + lead:g} s ends before the wave, after a lead of {lead:g} s; raise -LENGTH"
+            f"a length of {span[1] + lead:g} s ends within the lead of {lead:g} s; raise -LENGTH"
         )
     wanted_dt = choices.dt_s or (kind.dt_s if simulated else dt)
     if simulated or record.high_pass_s or wanted_dt != dt:
@@ -108,7 +108,7 @@ def _times_s(part: Seismogram, event: Event) -> Floats:
 
 
 def _sampled(part: Seismogram, known_s: Floats, wanted_s: Floats) -> Floats:
-    """Paper is digitised at its peaks and troughs, so its curve must not overshoot (Fritsch and Butland, 1984)."""
+    """Paper is digitised at its peaks and troughs, so its curve must not overshoot them."""
     from scipy.interpolate import CubicSpline, PchipInterpolator
 
     if part.times_s is None:

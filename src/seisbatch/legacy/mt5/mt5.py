@@ -1,7 +1,9 @@
 """mt5: the source of the waves in an .INV, from the model and the choices of a .PRM or by a search."""
 
+import io
 import logging
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,7 @@ from seisbatch.formats.text import read_text
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.mt5 import remarks, solving
 from seisbatch.legacy.mt5.options import input_named, named, require_distinct, within
+from seisbatch.source.doubts import doubts_about
 from seisbatch.source.inversion import TooFewRecordsError
 from seisbatch.waveforms.mechanisms import mw_from_moment
 
@@ -72,9 +75,13 @@ def main(options: Options) -> None:
         _compare_models(Report(start), report)
 
     with blaming(outputs["prm"]):
-        files = {outputs[ending]: lines for ending, lines in report.files().items()}
+        files: dict[Path, Sequence[str] | bytes] = {
+            outputs[ending]: lines for ending, lines in report.files().items()
+        }
         for flag in outputs.keys() & {"-SYN", "-RES"}:
             files[outputs[flag]] = waveform_lines(start.event, _traces(report.case, residuals=flag == "-RES"))
+    if "-PLOT" in options:
+        files |= {Path(f"{prefix}.{ending}"): page for ending, page in _pages(report).items()}
     catalogue = in_any_case(outputs["sum"].with_name(hdr.NAME))
     files[catalogue] = [*_lines_of(catalogue), *hdr.entry_lines(hdr.entry_of(report.summary))]
     if outputs["prm"].exists():
@@ -143,7 +150,10 @@ def _solved(case: Case, options: Options, *, from_nothing: bool) -> Report:
         case = solving.realigned(case, shift, inverting=True)
     case, errors = solving.inverted(case)
     remarks.warn_of_short_windows(case)
-    return Report(case, errors)
+    report = Report(case, errors)
+    for doubt in doubts_about(report.solution):
+        log.warning("%s", doubt)
+    return report
 
 
 def _compare_models(before: Report, after: Report) -> None:
@@ -184,10 +194,21 @@ def _traces(case: Case, *, residuals: bool) -> list[Waveform]:
     return records
 
 
+def _pages(report: Report) -> dict[str, bytes]:
+    from seisbatch.plots.source import waveform_figure
+
+    if not report.waves:
+        raise InputError(f"{report.case.name} has no record with samples to draw; leave out -PLOT")
+    figure, pages = waveform_figure(report.solution), {"pdf": io.BytesIO(), "png": io.BytesIO()}
+    for ending, page in pages.items():
+        figure.savefig(page, format=ending, dpi=130)
+    return {ending: page.getvalue() for ending, page in pages.items()}
+
+
 def _tell(report: Report) -> None:
     for number, rows in enumerate(report.summary.sources, 1):
         value = {name: estimate.value for name, estimate in rows.estimates.items()}
-        line = "strike {strike:.0f}, dip {dip:.0f}, rake {rake:.0f}, depth {depth_km:.1f} km, moment {moment_nm:.3g} N m"
+        line = "strike {strike:.0f}, dip {dip:.0f}, rake {rake:.0f}, {depth_km:.1f} km, {moment_nm:.3g} N m"
         log.info("source %d: %s (Mw %.2f)", number, line.format(**value), mw_from_moment(value["moment_nm"]))
     if (total := report.summary.types[-1]).records:
         log.info("R/D is %.1f %% over %d records", total.percent, total.records)

@@ -21,7 +21,7 @@ FLAGS = (
     *EVENT_FLAGS,
 )
 
-# By kind of WWSSN paper: minutes in a turn of the drum, mm in a minute, and the slope of the helix in radians.
+# Minutes in a turn of the drum, mm in a minute, and the slope of the helix in radians.
 _WWSSN_PAPERS = {1: (60, 15, 0.011142), 2: (30, 30, 0.005571), 3: (15, 60, 0.002786)}
 _RESPONSE_LETTERS = {5: "v", 6: "a"}
 _OTHER_INSTRUMENT = 4
@@ -58,7 +58,7 @@ def seismogram_of(tracing: Tracing, path: Path) -> Seismogram:
     if any(
         given not in (0, used) for given, used in zip(stated, (minutes_a_trace, mm_a_minute), strict=True)
     ):
-        paper = f"paper of type {tracing.paper} has {minutes_a_trace:g} minutes a trace at {mm_a_minute:g} mm a minute"
+        paper = f"type {tracing.paper} has {minutes_a_trace:g} minutes a trace at {mm_a_minute:g} mm a minute"
         log.warning("%s", problem(f"{paper}, so columns 50 to 69 are not used; give type 4 for other paper"))
 
     start, end, next_trace, mark, next_mark, far_mark, reference = tracing.guides @ [1, 1j]
@@ -76,7 +76,7 @@ def seismogram_of(tracing: Tracing, path: Path) -> Seismogram:
     if slope is None:
         slope = math.atan(abs(((next_trace - start) / millimetre).imag) / (minutes_a_trace * mm_a_minute))
 
-    # The trace winds down the drum, and the pen swings along the drum's axis: the two are not at right angles.
+    # The trace winds down the drum and the pen swings along its axis, so the two are not at right angles.
     places = (tracing.points @ [1, 1j] - reference) / millimetre
     advance, swing = places.real + places.imag * math.tan(slope), places.imag / math.cos(slope)
     if radius := tracing.pen_radius_mm:
@@ -87,11 +87,11 @@ def seismogram_of(tracing: Tracing, path: Path) -> Seismogram:
         angle = np.arcsin(swing / radius)
         advance, swing = advance - radius * (1 - np.cos(angle)), radius * angle
 
-    order, (band, usual, direction) = np.argsort(advance, kind="stable"), tracing.component
+    order, name = np.argsort(advance, kind="stable"), tracing.component
     return Seismogram(
         tracing.station.lower(),
         OTHER_PAPER if tracing.instrument == _OTHER_INSTRUMENT else tracing.instrument,
-        band + _RESPONSE_LETTERS.get(tracing.paper, usual) + direction,
+        name[0] + _RESPONSE_LETTERS.get(tracing.paper, name[1]) + name[2],
         tracing.magnification,
         tracing.clock_s + tracing.clock_correction_ms / 1000,
         microns=1000 * swing[order],

@@ -112,7 +112,7 @@ def _inputs(options: Options) -> list[Path]:
 def _grouped(files: Mapping[Path, Sequence[Seismogram]]) -> list[Group]:
     groups: dict[tuple[object, ...], Group] = {}
     for path, record in ((path, record) for path, records in files.items() for record in records):
-        band, _, direction = record.component
+        band, direction = record.component[0], record.component[2]
         problem = "its direction is not z, n or e; rotate it"
         if phase := _PHASES.get(direction):
             key = record.station.lower(), band, phase, record.instrument

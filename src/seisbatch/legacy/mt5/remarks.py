@@ -26,18 +26,20 @@ def require_same_records(case: Case, path: Path) -> None:
         if use.station.lower() != record.station.lower() or (
             use.instrument and (use.phase, use.instrument) != codes
         ):
+            kind = f" with phase {use.phase} and instrument {use.instrument}" * bool(use.instrument)
             raise InputError.at(
                 case.origin,
                 use.line,
-                f"this is {use.station}{f' with phase {use.phase} and instrument {use.instrument}' * bool(use.instrument)}, "
-                f"but line {record.line} of {path} is {record.station} with phase {codes[0]} and instrument {codes[1]}; "
+                f"this is {use.station}{kind}, but line {record.line} of {path} is {record.station} with "
+                f"phase {codes[0]} and instrument {codes[1]}; "
                 "list the same records in the same order, or start afresh with -NOPRM",
             )
     if len(uses) != len(case.records):
         raise InputError.at(
             case.origin,
             None,
-            f"it lists {len(uses)} records, and {path} has {len(case.records)}; list the same, or start afresh with -NOPRM",
+            f"it lists {len(uses)} records, and {path} has {len(case.records)}; "
+            "list the same, or start afresh with -NOPRM",
         )
 
 
@@ -52,7 +54,7 @@ def warn_of_records(case: Case, path: Path) -> None:
         elif not (use.used and use.weight and case.has_data(number)):
             continue
         elif number not in case.compared:
-            problem = f"its window of {use.window} samples from sample {use.onset} of {len(record.microns)} holds nothing"
+            problem = f"{use.window} samples from sample {use.onset} of {len(record.microns)} are no window"
         elif not case.windowed(number).samples.any():
             problem = "its window holds only zeros"
         elif not LABELS[record.type_number].endswith("SP"):
@@ -62,8 +64,8 @@ def warn_of_records(case: Case, path: Path) -> None:
     if case.parameters.amplitudes and gains and max(gains.values()) > _UNLIKE_GAINS * min(gains.values()):
         weakest, *_, strongest = sorted(gains, key=gains.__getitem__)
         log.warning(
-            "%s has %.3g times the gain of %s at %g s, and gains act as weights; even them out with the reference "
-            "magnifications of the .PRM, or with mt5int -WWSSN",
+            "%s has %.3g times the gain of %s at %g s, and gains act as weights; even them out with the "
+            "reference magnifications of the .PRM, or with mt5int -WWSSN",
             *(strongest, gains[strongest] / gains[weakest], weakest, _LONG_PERIOD_S),
         )
 
@@ -111,7 +113,7 @@ def warn_of_short_windows(case: Case) -> None:
         needed = source.centroid_s + heights @ (1 / region.vp + 1 / region.vs)
         if needed > (longest := max(wave.end_s for wave in waves)):
             log.warning(
-                "sP of the source at %.0f km is due after about %.0f s, and the windows end at %.0f s; lengthen "
-                "them and the computed lengths in the .PRM",
+                "sP of the source at %.0f km is due after about %.0f s, and the windows end at %.0f s; "
+                "lengthen them and the computed lengths in the .PRM",
                 *(source.depth_km, needed, longest),
             )

@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 
 def fixed_in(case: Case, source: Source) -> tuple[str, ...]:
-    """What the multipliers hold. MT5 finds the moment with the triangles, or with a tensor, or from the shapes' sizes."""
+    """MT5 finds the moment with the triangles, with a tensor, or from the sizes of shapes."""
     given = case.parameters
     foreign = ANGLES if given.tensor else TENSOR
     names = [
@@ -107,7 +107,7 @@ def _guess(case: Case, number: int, source: SubEvent) -> Guess:
 def _fitter(case: Case, most_shift_s: float = 0.0) -> Fitter:
     given, waves = case.parameters, [case.windowed(number) for number in case.compared]
     weights = np.array([wave.weight for wave in waves])
-    require_enough(np.count_nonzero(weights), "switched on and weighted")
+    require_enough(int(np.count_nonzero(weights)), "switched on and weighted")
     forward = case.forward(waves)
     first, *rest = (Freedom(frozenset(fixed_in(case, each)), True, given.positive) for each in given.sources)
     depths = min(case.setting.region.shallowest_km, *(each.depth_km for each in case.subevents)), DEEPEST_KM
