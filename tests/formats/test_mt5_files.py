@@ -311,6 +311,13 @@ def test_if_one_file_cannot_be_written_none_is(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_the_catalogue_grows_past_the_end_mark_of_dos(tmp_path):
+    path = tmp_path / "MT5FPS.HDR"
+    path.write_bytes((TYPED / "typed.hdr").read_bytes().rstrip() + b"\x1a")
+    hdr.append_entry(path, hdr.entry_of(summary.read_summary(TYPED / "typed.sum")))
+    assert [len(entry.sources) for entry in hdr.read_entries(path)] == [1, 3, 2]
+
+
 def decimals(least, most, places=2):
     return st.integers(round(least * 10**places), round(most * 10**places)).map(
         lambda whole: whole / 10**places
@@ -395,7 +402,8 @@ USES = st.builds(
 )  # fmt: skip
 SOURCES = st.builds(
     prm.Source, *[ANGLE] * 7, either(0, -1.234e17), either(1e15, 9.8765e22),
-    several(decimals(-1, 1, 4), 6, 6), several(decimals(-0.05, 1, 4), 1, 40), several(either(0, 0.25, 1), 14, 14),
+    several(decimals(-1, 1, 4), 6, 6), several(decimals(-0.05, 1, 4), 1, 40),
+    several(either(0, 0.25, 1), 14, 14),
 )  # fmt: skip
 LAYERS = several(SMALL).map(
     lambda steps: tuple(prm.Layer(round(top, 2), 6.5, 3.75, 2.875) for top in np.cumsum(steps))

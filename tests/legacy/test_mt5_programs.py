@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import obspy
 import pytest
+from obspy.imaging.beachball import MomentTensor, aux_plane, mt2axes
 from support import mt5
 from support.commands import execute, refused, shared
 from support.teleseisms import Quake, hudson96, noisy, ring, travel_time
@@ -247,8 +248,8 @@ def test_synthetics_have_the_delay_of_an_attenuation_referred_to_nyquist():
     Path("ev.inv").write_text(f"{mt5.event_line(15)}\n{header}\n{header}\n")
     use = usual_use(read_waveforms(Path("ev.inv"))[1][0])
     write_files({Path("ev.prm"): parameter_lines(Parameters((use._replace(tstar_s=0), use), (TRUE,)))})
-    run("mt5 ev -NOINV -SYN made")
-    sharp, attenuated = read_waveforms(Path("made.inv"))[1]
+    run("mt5 ev")
+    sharp, attenuated = read_waveforms(Path("ev-syn.inv"))[1]
     assert (sharp.onset, sharp.start_s, len(sharp.microns)) == (9, 999.2, 608)
     omega = 2 * np.pi * np.fft.rfftfreq(16384, 0.1) + 1e-9
     operator = np.exp(-omega * 4 / 2 + 1j * omega * 4 / np.pi * np.log(omega / omega[-1]))
@@ -290,7 +291,8 @@ def test_the_figures_of_the_summary():
     axes = [
         estimates()[name] for name in ("other_strike", "other_dip", "t_azimuth", "t_plunge", "centroid_s")
     ]
-    assert axes == pytest.approx([252.4, 39.7, 258.8, 71.9, 2], abs=0.11)
+    tension = mt2axes(MomentTensor(focal.up_south_east(focal.double_couple(*QUAKE.plane)), 0))[0]
+    assert axes == pytest.approx([*aux_plane(*QUAKE.plane)[:2], tension.strike, tension.dip, 2], abs=0.051)
 
 
 @pytest.mark.parametrize("flags", ["", "-SEARCH -ALIGN 0"])
@@ -472,7 +474,7 @@ def test_virginia_2011(caplog):
     run("mt5 ev -AZ")
     found = estimates()
     tensor = focal.double_couple(found["strike"], found["dip"], found["rake"])
-    assert focal.kagan_angle(tensor, focal.double_couple(21, 41, 101)) < 30  # of the Global CMT project
+    assert focal.tensor_angle(tensor, focal.double_couple(21, 41, 101)) < 30  # from the Global CMT
     assert abs(np.log10(found["moment_nm"] / 5e17)) / 1.5 < 0.2
     assert all(f"{code} P " in caplog.text for code in ("ascn", "rpn"))
 

@@ -95,7 +95,7 @@ def digital_lines(code, component, clock_s, dt_s, place, samples, instrument, ga
 
 
 def write_digital(path, waves, depth_km):
-    """North is calibrated for velocity. East has another instrument, scale and start, and a negative constant."""
+    """North is calibrated for velocity. East has another instrument, scale, start and polarity."""
     lines = []
     for wave in waves:
         for direction, *shares in components(wave):

@@ -30,6 +30,8 @@ WATER = (1.5, 0.0, 1.03)
 SYNTHETIC_LEAD = 8
 """Samples before the onset of a synthetic that has no record."""
 
+_SECTOR_DEG = 24  # MT5 draws traces at 15 places around a focal sphere.
+
 
 def dispersion_delay_s(tstar_s: float, dt_s: float) -> float:
     """Of MT5's pulse after ours: its t* has no delay at the Nyquist frequency, and ours at 1 Hz."""
@@ -66,7 +68,8 @@ def usual_use(record: Waveform) -> Use:
     window = min(round(kind.window_s / (record.dt_s or kind.dt_s)), len(record.microns))
     sizes = record.weight, kind.tstar_s, kind.reference_magnification
     codes = PHASES.index(record.phase) + 1, record.instrument
-    return Use(record.station, True, record.onset, record.onset, window, *sizes, *codes)
+    use = Use(record.station, True, record.onset, record.onset, window, *sizes, *codes)
+    return use._replace(place_on_sphere=1 + int(record.azimuth % 360 // _SECTOR_DEG))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from seisbatch.errors import InputError
+from seisbatch.files import locked
 from seisbatch.formats.mt5.data_types import LABELS
 from seisbatch.formats.mt5.event_line import clock_fields
-from seisbatch.formats.mt5.layout import Column, Cursor, Layout, side_by_side
+from seisbatch.formats.mt5.layout import Column, Cursor, Layout, in_dos, side_by_side
 from seisbatch.formats.mt5.summary import AXES, SourceRows, Summary
 from seisbatch.formats.text import Line, header_text, quoted
 from seisbatch.source.subevents import TENSOR
@@ -85,6 +86,16 @@ def entry_lines(entry: Entry) -> Iterator[str]:
             values | scaled | {"tenths": 10 * source["second"], "magnitude_x10": 10 * source["magnitude"]}
         )
         yield _expanded(_RATIO_ENDS[0]).line(values)
+
+
+def append_entry(path: Path, entry: Entry) -> None:
+    """In place and under a lock, since runs for several earthquakes may share a folder."""
+    added = in_dos(entry_lines(entry))
+    with locked(path), path.open("r+b") as stream:
+        old = stream.read().rstrip(b"\x1a")  # DOS would read nothing past its Ctrl-Z.
+        stream.seek(len(old))
+        stream.write(b"\r\n" * (old[-1:] not in b"\n") + added)
+        stream.truncate()
 
 
 def _in_parts(values: Mapping[str, float], name: str) -> dict[str, float]:

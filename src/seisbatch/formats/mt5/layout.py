@@ -198,9 +198,13 @@ def in_any_case(path: Path) -> Path:
     )
 
 
+def in_dos(lines: Iterable[str]) -> bytes:
+    """MT5 needs these line ends."""
+    return "".join(f"{line}\r\n" for line in lines).encode()
+
+
 def write_files(files: Mapping[Path, Sequence[str] | bytes]) -> None:
-    """Lines get DOS's ends, which MT5 needs. If one file fails, none is changed."""
+    """If one fails, none is changed."""
     with ExitStack() as streams:
         for path, lines in files.items():
-            whole = lines if isinstance(lines, bytes) else "".join(f"{line}\r\n" for line in lines).encode()
-            streams.enter_context(writing(path)).write(whole)
+            streams.enter_context(writing(path)).write(lines if isinstance(lines, bytes) else in_dos(lines))

@@ -156,4 +156,4 @@ def _as_recorded_by(record: Waveform, wave: BodyWave) -> Floats:
         wave.start_s / wave.dt_s
     )  # It samples at multiples of the interval.
     wave = replace(wave, start_s=wave.start_s - offset)
-    return wave.seen_through(wanted, wave.dt_s, wave.start_s, wave.end_s).samples
+    return _detrended(wave.seen_through(wanted, wave.dt_s, wave.start_s, wave.end_s).samples)

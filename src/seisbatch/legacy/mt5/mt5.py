@@ -10,13 +10,13 @@ import numpy as np
 
 from seisbatch.earth.teleseismic import DEEPEST_KM
 from seisbatch.errors import InputError
+from seisbatch.files import require_folder_of
 from seisbatch.formats.mt5 import hdr
 from seisbatch.formats.mt5.case import Case, usual_use
 from seisbatch.formats.mt5.inv import Waveform, read_waveforms, waveform_lines
 from seisbatch.formats.mt5.layout import blaming, in_any_case, write_files
 from seisbatch.formats.mt5.prm import Parameters, Source, read_parameters
 from seisbatch.formats.mt5.report import Report
-from seisbatch.formats.text import read_text
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.mt5 import remarks, solving
 from seisbatch.legacy.mt5.options import input_named, named, require_distinct, within
@@ -44,7 +44,11 @@ FLAGS = (
         "-TAU", "the triangles' half-width in s (default: from the .PRM, or by the earthquake's size)", float
     ),
     Flag("-DEPTH", "the first sub-event's starting depth in km", float),
-    Flag("-SYN", "an .INV file to write, of the synthetics", str),
+    Flag(
+        "-SYN",
+        "an .INV file to write, of the synthetics (default: name-syn, if a record has no samples)",
+        str,
+    ),
     Flag("-RES", "an .INV file to write, of the residuals", str),
     Flag("-PLOT", "draw the records around their focal spheres, as PDF and PNG"),
 )
@@ -56,16 +60,9 @@ def main(options: Options) -> None:
     if "name" not in options:
         raise InputError("no records are named; give the name of an .INV file")
     source = input_named(options["name"], "inv")
-    prefix = options.get("-O", str(source.with_suffix("")))
-    outputs = {ending: named(prefix, ending, source) for ending in ("prm", "sum", "atd")}
-    outputs |= {flag: named(options[flag], "inv", source) for flag in ("-SYN", "-RES") if flag in options}
-    if len(set(outputs.values())) < len(outputs):
-        raise InputError("-SYN and -RES name the same file; name two")
-    for path in outputs.values():
-        require_distinct(path, source)
-
     parameters = _parameter_file(options, source)
     start = _case(options, source, parameters)
+    outputs = _outputs(options, source, start)
     try:
         with blaming(start.origin):
             report = _solved(start, options, from_nothing=parameters is None)
@@ -75,24 +72,35 @@ def main(options: Options) -> None:
         _compare_models(Report(start), report)
 
     with blaming(outputs["prm"]):
-        files: dict[Path, Sequence[str] | bytes] = {
-            outputs[ending]: lines for ending, lines in report.files().items()
-        }
+        contents: dict[str, Sequence[str] | bytes] = {**report.files()}
         for flag in outputs.keys() & {"-SYN", "-RES"}:
-            files[outputs[flag]] = waveform_lines(start.event, _traces(report.case, residuals=flag == "-RES"))
+            contents[flag] = waveform_lines(start.event, _traces(report.case, residuals=flag == "-RES"))
     if "-PLOT" in options:
-        files |= {Path(f"{prefix}.{ending}"): page for ending, page in _pages(report).items()}
-    catalogue = in_any_case(outputs["sum"].with_name(hdr.NAME))
-    files[catalogue] = [*_lines_of(catalogue), *hdr.entry_lines(hdr.entry_of(report.summary))]
-    if outputs["prm"].exists():
-        files[outputs["prm"].with_name(f"{outputs['prm'].name}.bak")] = _lines_of(outputs["prm"])
+        contents |= _pages(report)
+    files = {path: contents[key] for key, path in outputs.items()}
+    if outputs["prm"].is_file():
+        files[Path(f"{outputs['prm']}.bak")] = outputs["prm"].read_bytes()
     write_files(files)
+    catalogue = in_any_case(outputs["sum"].with_name(hdr.NAME))
+    hdr.append_entry(catalogue, hdr.entry_of(report.summary))
     _tell(report)
-    log.info("wrote %s", ", ".join(map(str, files)))
+    log.info("wrote %s, and added to %s", ", ".join(map(str, files)), catalogue)
 
 
-def _lines_of(path: Path) -> list[str]:
-    return read_text(path, "file of MT5's").splitlines() if path.exists() else []
+def _outputs(options: Options, source: Path, case: Case) -> dict[str, Path]:
+    """By their endings or their flags."""
+    prefix = options.get("-O", str(source.with_suffix("")))
+    endings = ["prm", "sum", "atd", *["pdf", "png"] * ("-PLOT" in options)]
+    names = {} if all(len(record.microns) for record in case.records) else {"-SYN": f"{prefix}-syn"}
+    names |= {flag: options[flag] for flag in ("-SYN", "-RES") if flag in options}
+    outputs = {ending: named(prefix, ending, source) for ending in endings}
+    outputs |= {flag: named(name, "inv", source) for flag, name in names.items()}
+    if len(set(outputs.values())) < len(outputs):
+        raise InputError("the synthetics and the residuals have one name; give -SYN and -RES two")
+    for path in outputs.values():
+        require_folder_of(path)
+        require_distinct(path, source)
+    return outputs
 
 
 def _parameter_file(options: Options, source: Path) -> Path | None:
@@ -140,9 +148,13 @@ def _case(options: Options, source: Path, path: Path | None) -> Case:
 
 def _solved(case: Case, options: Options, *, from_nothing: bool) -> Report:
     shift = within(options, "-ALIGN", 0, 100) if "-ALIGN" in options else None
+    if not any(len(record.microns) for record in case.records):
+        options.warn_unused("-SEARCH -ALIGN", "without samples")
+        return Report(case)
     if "-NOINV" in options:
         options.warn_unused("-SEARCH", "with -NOINV")
-        return Report(solving.realigned(case, shift, inverting=False) if shift else case)
+        return Report(solving.realigned(case, shift, inverting=False) if shift and case.compared else case)
+    solving.require_invertible(case)
     if from_nothing or "-SEARCH" in options:
         half_width = None if from_nothing and "-TAU" not in options else case.parameters.half_width_s
         case = solving.searched(case, shift, half_width, from_nothing=from_nothing)

@@ -104,10 +104,15 @@ def _guess(case: Case, number: int, source: SubEvent) -> Guess:
     return Guess(**known, fixed=tuple(fixed))
 
 
+def require_invertible(case: Case) -> None:
+    require_enough(
+        sum(case.windowed(number).weight > 0 for number in case.compared), "switched on and weighted"
+    )
+
+
 def _fitter(case: Case, most_shift_s: float = 0.0) -> Fitter:
     given, waves = case.parameters, [case.windowed(number) for number in case.compared]
     weights = np.array([wave.weight for wave in waves])
-    require_enough(int(np.count_nonzero(weights)), "switched on and weighted")
     forward = case.forward(waves)
     first, *rest = (Freedom(frozenset(fixed_in(case, each)), True, given.positive) for each in given.sources)
     depths = min(case.setting.region.shallowest_km, *(each.depth_km for each in case.subevents)), DEEPEST_KM
