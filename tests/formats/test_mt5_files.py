@@ -102,6 +102,11 @@ def test_the_event_line_of_records_may_be_absent(tmp_path):
     assert (event, len(records)) == (None, 3)
 
 
+def test_a_paper_record_may_fill_in_the_digital_counts(tmp_path):
+    path = edited(tmp_path, "typed.dig", "    3\n", "    3    0    0 0.000D+00\n")
+    assert_alike(dig.read_seismograms(path), dig.read_seismograms(TYPED / "typed.dig"))
+
+
 def test_surplus_samples_of_a_record_are_left_out_with_a_warning(tmp_path, caplog):
     records = dig.read_seismograms(edited(tmp_path, "typed.dig", "    3\n", "    2\n"))[1]
     assert [len(each.microns) for each in records] == [2, 4, 3]

@@ -140,7 +140,8 @@ def _seismogram(header: Line, lines: Cursor) -> Seismogram:
         values["response"], rest = read_roots(lines, counts[1:])
         values["microns"], rest = lines.numbers(count, f"the samples of {name}", rest)
     else:
-        pairs, rest = lines.numbers(2 * count, f"the times and amplitudes of {name}", counts[1:])
+        begun = counts[1:] if any(counts[1:]) else []  # Zeros only fill the fields of a digital record.
+        pairs, rest = lines.numbers(2 * count, f"the times and amplitudes of {name}", begun)
         values |= {"times_s": pairs[::2] / 100, "microns": pairs[1::2]}
     if rest:
         log.warning("%s", lines.last.error(f"{name} goes on past its {count} points; the rest is left out"))
