@@ -10,7 +10,7 @@ import pytest
 from obspy.imaging.beachball import MomentTensor, aux_plane, mt2axes
 from support import mt5
 from support.commands import execute, refused, shared
-from support.teleseisms import Quake, hudson96, noisy, ring, travel_time
+from support.teleseisms import Quake, hudson96, noisy, place_of, ring, travel_time
 
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import InputError
@@ -185,6 +185,18 @@ def test_paper_and_digital_records_together_with_a_reversed_one(caplog):
     assert [entry.name for entry in read_entries(Path("MT5FPS.HDR"))] == ["ev", "ev"]
 
 
+def test_short_period_records_get_narrow_triangles():
+    quake, lines = Quake((40, 55, 70), 9, 1e17, 1.0, 0.4), [mt5.event_line(12)]
+    waves = ring([quake], 12, np.random.default_rng(2), late_s=0.7, dt_s=0.1, span_s=(-20, 40), tstar_s=0.7)
+    for wave in waves[::2]:
+        header = wave.station, "spz", mt5.start_of(wave, 12), 0.1, place_of(wave, mt5.EPICENTRE)
+        lines += mt5.digital_lines(*header, mt5.recorded(wave, mt5.SHORT_PERIOD), mt5.SHORT_PERIOD)
+    Path("ev.dsn").write_text("\n".join(lines))
+    run("mt5int ev")
+    run("mt5 ev")
+    assert_recovered(quake)
+
+
 def test_mt5int_names_what_it_leaves_out(caplog):
     clock, samples = mt5.ORIGIN_S + 300, np.sin(np.arange(900))
     records = {
@@ -350,6 +362,12 @@ def test_shapes_are_blind_to_gains():
     assert misfit() < 5
 
 
+def test_shapes_alone_still_give_a_moment():
+    prepare(fixing(TRUE._replace(moment_nm=1e17), *ADJUSTABLE))
+    run("mt5 ev -SHAPE -ALIGN 2")
+    assert_recovered()
+
+
 def test_a_moment_tensor():
     prepare(TRUE._replace(rake=90))
     run("mt5 ev -MT")
@@ -360,10 +378,11 @@ def test_a_moment_tensor():
     assert read_entries(Path("MT5FPS.HDR"))[0].sources[0]["mdd"] == estimates()["mdd"]
 
 
-def test_two_subevents():
+@pytest.mark.parametrize(("flags", "delay_s"), [("", 7.5), ("-SEARCH", 0)])
+def test_two_subevents(flags, delay_s):
     second = Quake((300, 70, -10), 22, 3e18, 3.0, 1.0, delay_s=8)
     later = fixing(
-        Source(310, 60, 0, 20, delay_s=7.5, time_function=(0.3, 0.4, 0.3)), "offset_km", "offset_azimuth"
+        Source(310, 60, 0, 20, delay_s=delay_s, time_function=(0.3, 0.4, 0.3)), "offset_km", "offset_azimuth"
     )
     prepare(
         TRUE._replace(dip=45),
@@ -371,7 +390,7 @@ def test_two_subevents():
         waves=waves_of(QUAKE, second),
         change=lambda use: use._replace(window=90),
     )
-    run("mt5 ev")
+    run(f"mt5 ev {flags}")
     assert_recovered()
     assert_recovered(second, source=1)
     found = estimates(source=1)

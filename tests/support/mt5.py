@@ -10,6 +10,7 @@ EPICENTRE, ORIGIN_S = (10.0, 20.0), 23 * 3600 + 52 * 60 + 7.5  # Records then st
 # Zeros at the origin, poles and constant. The first is the WWSSN's 15-100 at 1500, with a gain of 1 at 15 s.
 PAPER = 3, (-0.3868 + 0.13219j, -0.3868 - 0.13219j, -0.07807, -0.0531), 0.79349
 LONG_PERIOD = 3, (-0.257 + 0.3376j, -0.257 - 0.3376j, -0.06283, -0.06283), 0.5985275
+SHORT_PERIOD = 3, (-5.01 + 6.46j, -5.01 - 6.46j, -8.3, -8.69 + 7.2j, -8.69 - 7.2j), 397.5
 SLOWER = 3, (-0.2 + 0.25j, -0.2 - 0.25j, -0.05, -0.07), 0.45
 
 
@@ -39,7 +40,7 @@ def _ground(wave, share, radial):
     return wave._replace(samples=share * wave.samples + 0.7 * radial * np.roll(wave.samples, 20))
 
 
-def _start(wave, depth_km):
+def start_of(wave, depth_km):
     return ORIGIN_S + travel_time(wave.phase, depth_km, wave.distance_deg) + wave.start_s
 
 
@@ -70,7 +71,7 @@ def write_digitised(path, waves, depth_km, rng):
             curve = CubicSpline(elapsed, 1e-3 * magnification * recorded(_ground(wave, *shares), PAPER))
             seconds = np.arange(20, elapsed[-1] - 1, 1.0)
             seconds += rng.uniform(-0.3, 0.3, len(seconds))
-            minutes, late = divmod(_start(wave, depth_km) % 86400, 60)
+            minutes, late = divmod(start_of(wave, depth_km) % 86400, 60)
             clock = f"{minutes // 60:2.0f}{minutes % 60:2.0f}  0.00"
             lines += [f"{wave.station:<4}lp{direction}11{clock}{magnification:10.1f}{-1500:10.1f}"]
             lines += [*on_tablet(seconds + late + 1.5, curve(seconds) + 2 + 0.01 * seconds), ""]
@@ -84,7 +85,10 @@ def write_stations(path, waves):
 
 def digital_lines(code, component, clock_s, dt_s, place, samples, instrument, gain=1.0):
     (zeros, poles, constant), (minutes, second) = instrument, divmod(clock_s % 86400, 60)
-    clock, kind = f"{minutes // 60:2.0f}{minutes % 60:2.0f}{second:5.2f}", 7 if component[0] == "b" else 4
+    clock, kind = (
+        f"{minutes // 60:2.0f}{minutes % 60:2.0f}{second:5.2f}",
+        {"l": 4, "s": 5, "b": 7}[component[0]],
+    )
     roots = [0, 0] * zeros + [part for pole in np.array(poles, complex) for part in (pole.real, pole.imag)]
     return [
         f"{code:<4}{kind}{component}{gain:10.3e}{'':12}{clock}{dt_s:5.2f}{place[0]:7.2f}{place[1]:7.2f}",
@@ -105,7 +109,7 @@ def write_digital(path, waves, depth_km):
             )
             if direction == "n":
                 stated, middle = (2, *instrument[1:]), "v"
-            samples, clock = recorded(_ground(wave, *shares), instrument)[first::5], _start(wave, depth_km)
+            samples, clock = recorded(_ground(wave, *shares), instrument)[first::5], start_of(wave, depth_km)
             header = wave.station, f"l{middle}{direction}", clock + first * wave.dt_s, 5 * wave.dt_s
             lines += digital_lines(*header, place_of(wave, EPICENTRE), samples, stated, gain)
     path.write_text("\n".join([event_line(depth_km), *lines]))

@@ -26,6 +26,10 @@ class DataType(NamedTuple):
     lead_s: float
     paper_dt_s: float
 
+    @property
+    def is_short_period(self) -> bool:
+        return self.label.endswith("SP")
+
 
 DATA_TYPES = (
     DataType("WWLP", 1, 50, 60, 0.5, 1.0, 3000, 30, 60, 10, 0.5),

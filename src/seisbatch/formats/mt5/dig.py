@@ -164,8 +164,8 @@ def seismogram_lines(event: Event | None, records: Iterable[Seismogram]) -> list
             counts, *roots = root_lines(record.response)
             lines += [f"{len(record.microns):5d}{counts}", *roots, *list_lines(record.microns)]
         else:
-            points = np.column_stack([100 * np.asarray(record.times_s), record.microns]).round().astype(int)
-            pairs = [f" {time:7d} {amplitude:7d}" for time, amplitude in points.tolist()]
+            points = np.column_stack([100 * np.asarray(record.times_s), record.microns]).round() + 0.0
+            pairs = [f" {time:7.0f} {amplitude:7.0f}" for time, amplitude in points.tolist()]
             lines += [
                 f"{len(pairs):5d}",
                 *("".join(pairs[first : first + 5]) for first in range(0, len(pairs), 5)),

@@ -86,6 +86,7 @@ def _tracing(header: Line, rows: Sequence[Line]) -> Tracing:
     points = {}
     for row in rows:
         x, y, number = _point(row)
+        require_within(row, {"x": x, "y": y}, x=(-1e8, 1e8), y=(-1e8, 1e8))
         if number is None and len(guides) == GUIDES:
             raise row.error(f"{quoted(row.text)} has no point number; give it in columns 17 to 21")
         if number == 0:

@@ -79,7 +79,7 @@ def cut(
     wave = replace(wave, samples=samples, response=instrument_of(blank))
 
     record = blank._replace(high_pass_s=choices.high_pass_s)
-    if simulated := digital and choices.simulate and kind.label != "GDSP":
+    if simulated := digital and choices.simulate and not kind.is_short_period:
         record = record._replace(**_SIMULATED)  # type: ignore[arg-type]
         kind = DATA_TYPES[record.type_number]
     lead = kind.lead_s if choices.lead_s is None else choices.lead_s

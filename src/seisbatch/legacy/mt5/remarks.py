@@ -8,7 +8,7 @@ import numpy as np
 from seisbatch.earth.teleseismic import FARTHEST_DEG, NEAREST_DEG
 from seisbatch.errors import InputError
 from seisbatch.formats.mt5.case import Case
-from seisbatch.formats.mt5.data_types import LABELS
+from seisbatch.formats.mt5.data_types import DATA_TYPES
 from seisbatch.formats.mt5.prm import ADJUSTABLE
 from seisbatch.source.records import PHASES
 from seisbatch.source.subevents import PLACE
@@ -57,7 +57,7 @@ def warn_of_records(case: Case, path: Path) -> None:
             problem = f"{use.window} samples from sample {use.onset} of {len(record.microns)} are no window"
         elif not case.windowed(number).samples.any():
             problem = "its window holds only zeros"
-        elif not LABELS[record.type_number].endswith("SP"):
+        elif not DATA_TYPES[record.type_number].is_short_period:
             gains[record.name] = float(abs(case.wave(number).response.at(1 / _LONG_PERIOD_S)))
         if problem:
             log.warning("%s", InputError.at(path, record.line, f"{record.name} is left out: {problem}"))

@@ -58,19 +58,22 @@ def _shifted(case: Case, shifts_s: Floats) -> Case:
 def searched(
     case: Case, most_shift_s: float | None, half_width_s: float | None, *, from_nothing: bool
 ) -> Case:
-    """With the best source that keeps what is fixed, whatever the starting values.
+    """With the best source that keeps what is fixed. Of the starting values, only delays and offsets count.
 
     `from_nothing`, the triangles are chosen too, and records that do not fit are switched off.
     """
     given, setting = case.parameters, case.setting
+    guesses = [_guess(case, *each) for each in enumerate(case.subevents)]
+    # A delay is looked for within the span of the triangles, so the search must then choose their number.
+    open_ended = from_nothing or any(guess.delay_s is None for guess in guesses[1:])
     settings = Settings(
         model=case.model,
         rupture=setting.rupture,
         instrument="own",
         mechanism="full" if given.tensor else "double_couple",
-        subevents=[_guess(case, *each) for each in enumerate(case.subevents)],
+        subevents=guesses,
         half_width_s=half_width_s,
-        triangles=None if from_nothing else max(len(source.time_function) for source in given.sources),
+        triangles=None if open_ended else max(len(source.time_function) for source in given.sources),
         positive=given.positive,
         fit="amplitude" if given.amplitudes else "shape",
         max_shift_s=None if most_shift_s is None else (most_shift_s, most_shift_s),
@@ -98,7 +101,8 @@ def _guess(case: Case, number: int, source: SubEvent) -> Guess:
     values = {name: getattr(source, name) for name in (*PLACE, "moment_nm", "time_function")}
     if source.is_double_couple:
         values |= dict(zip(ANGLES, source.mechanism, strict=True))
-    known = {name: value for name, value in values.items() if name in fixed}
+    started = [name for name in PLACE[1:] if values[name]]
+    known = {name: value for name, value in values.items() if name in (*fixed, *started)}
     if set(fixed) & set(TENSOR):
         known["moment_tensor_ned_nm"] = tuple(source.moment_tensor_ned_nm)
     return Guess(**known, fixed=tuple(fixed))
