@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from seisbatch.earth.layered import LayeredModel
     from seisbatch.earth.radial import RadialModel
     from seisbatch.errors import InputError, SeisbatchError
+    from seisbatch.formats.body_waves.reading import read_body_waves
     from seisbatch.formats.model96 import read_model96
     from seisbatch.formats.picks.reading import read_picks
     from seisbatch.formats.radial_models import read_radial_model
@@ -20,6 +21,11 @@ if TYPE_CHECKING:
     from seisbatch.modes.catalogue import ModeCatalogue
     from seisbatch.modes.compute import normal_modes
     from seisbatch.modes.seismograms import mode_seismograms
+    from seisbatch.source.compute import body_wave_synthetics, invert_source
+    from seisbatch.source.records import BodyWave
+    from seisbatch.source.settings import Guess
+    from seisbatch.source.solution import Hypocentre, SourceCatalogue, SourceSolution
+    from seisbatch.source.subevents import Rupture, SubEvent
     from seisbatch.surface.curves import dispersion_curves
     from seisbatch.surface.dispersion import Dispersion, surface_waves
     from seisbatch.surface.summation import modal_greens_functions
@@ -29,6 +35,7 @@ if TYPE_CHECKING:
     from seisbatch.tomography.quality import Locations
     from seisbatch.waveforms.faults import FiniteFault
     from seisbatch.waveforms.fields import FibreStrain, Field
+    from seisbatch.waveforms.instruments import PolesZeros
     from seisbatch.waveforms.library import GreensLibrary
     from seisbatch.waveforms.mechanisms import PointSource
     from seisbatch.waveforms.pulses import Pulse
@@ -49,36 +56,47 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BlockModel",
+    "BodyWave",
     "Dispersion",
     "Earthquake",
     "FibreStrain",
     "Field",
     "FiniteFault",
     "GreensLibrary",
+    "Guess",
+    "Hypocentre",
     "InputError",
     "LayeredModel",
     "Locations",
     "ModeCatalogue",
     "Picks",
     "PointSource",
+    "PolesZeros",
     "Pulse",
     "RadialModel",
     "ReceiverFunctions",
+    "Rupture",
     "SeisbatchError",
     "Seismograms",
+    "SourceCatalogue",
+    "SourceSolution",
     "StaticLibrary",
     "Station",
+    "SubEvent",
     "Survey",
     "Sweep",
     "Tomogram",
+    "body_wave_synthetics",
     "dispersion_curves",
     "greens_functions",
+    "invert_source",
     "invert_travel_times",
     "modal_greens_functions",
     "mode_seismograms",
     "normal_modes",
     "open",
     "plane_wave_functions",
+    "read_body_waves",
     "read_model96",
     "read_picks",
     "read_radial_model",
@@ -93,36 +111,47 @@ __all__ = [
 
 _HOMES = {
     "BlockModel": "earth.blocks.BlockModel",
+    "BodyWave": "source.records.BodyWave",
     "Dispersion": "surface.dispersion.Dispersion",
     "Earthquake": "waveforms.sites.Earthquake",
     "FibreStrain": "waveforms.fields.FibreStrain",
     "Field": "waveforms.fields.Field",
     "FiniteFault": "waveforms.faults.FiniteFault",
     "GreensLibrary": "waveforms.library.GreensLibrary",
+    "Guess": "source.settings.Guess",
+    "Hypocentre": "source.solution.Hypocentre",
     "InputError": "errors.InputError",
     "LayeredModel": "earth.layered.LayeredModel",
     "Locations": "tomography.quality.Locations",
     "ModeCatalogue": "modes.catalogue.ModeCatalogue",
     "Picks": "tomography.picks.Picks",
     "PointSource": "waveforms.mechanisms.PointSource",
+    "PolesZeros": "waveforms.instruments.PolesZeros",
     "Pulse": "waveforms.pulses.Pulse",
     "RadialModel": "earth.radial.RadialModel",
     "ReceiverFunctions": "waveforms.receiver_functions.ReceiverFunctions",
+    "Rupture": "source.subevents.Rupture",
     "SeisbatchError": "errors.SeisbatchError",
     "Seismograms": "waveforms.seismograms.Seismograms",
+    "SourceCatalogue": "source.solution.SourceCatalogue",
+    "SourceSolution": "source.solution.SourceSolution",
     "StaticLibrary": "waveforms.statics.StaticLibrary",
     "Station": "waveforms.sites.Station",
+    "SubEvent": "source.subevents.SubEvent",
     "Survey": "waveforms.survey.Survey",
     "Sweep": "jobs.sweep.store.Sweep",
     "Tomogram": "tomography.problem.Tomogram",
+    "body_wave_synthetics": "source.compute.body_wave_synthetics",
     "dispersion_curves": "surface.curves.dispersion_curves",
     "greens_functions": "wavenumber.greens.greens_functions",
+    "invert_source": "source.compute.invert_source",
     "invert_travel_times": "tomography.compute.invert_travel_times",
     "modal_greens_functions": "surface.summation.modal_greens_functions",
     "mode_seismograms": "modes.seismograms.mode_seismograms",
     "normal_modes": "modes.compute.normal_modes",
     "open": "jobs.api.open_result",
     "plane_wave_functions": "wavenumber.greens.plane_wave_functions",
+    "read_body_waves": "formats.body_waves.reading.read_body_waves",
     "read_model96": "formats.model96.read_model96",
     "read_picks": "formats.picks.reading.read_picks",
     "read_radial_model": "formats.radial_models.read_radial_model",

@@ -3,12 +3,12 @@
 import numpy as np
 
 from seisbatch.source.region import HALF_SPACE
-from seisbatch.source.solution import SourceSolution
+from seisbatch.source.solution import POOR_MISFIT, SourceSolution
 from seisbatch.waveforms.mechanisms import mw_from_moment
 
-_POOR_MISFIT = 0.6
 _MAGNITUDES_APART = 1.0
 _CRUST_KM = 70.0
+_CANCELLING = 1.6
 
 
 def doubts_about(solution: SourceSolution) -> list[str]:
@@ -18,7 +18,7 @@ def doubts_about(solution: SourceSolution) -> list[str]:
             "flagged "
             + ", ".join(f"{fit.record.station} {fit.record.phase} ({fit.status})" for fit in flagged)
         )
-    if solution.misfit > _POOR_MISFIT:
+    if solution.misfit > POOR_MISFIT:
         doubts.append(
             f"the misfit is {solution.misfit:.2f}; check the times and the noise, or add sub-events"
         )
@@ -29,6 +29,8 @@ def doubts_about(solution: SourceSolution) -> list[str]:
         doubts.append(f"Mw is {mw:.1f}, and the catalogue has {event.magnitude:.1f}; check the units")
     if source.depth_km > _CRUST_KM and solution.model.name == HALF_SPACE.name:
         doubts.append(f"the source is {source.depth_km:.0f} km deep in a half-space of crust; give a model")
+    if sum(each.moment_nm for each in solution.subevents) > _CANCELLING * source.moment_nm:
+        doubts.append("the sub-events partly cancel; trust only their sum, or fix some of their values")
     depths = solution.depth_scan.depths_km
     if len(depths) > 1 and np.isclose(
         max(each.depth_km for each in solution.subevents), depths[-1], atol=0.01

@@ -1,6 +1,6 @@
 """Damped Gauss-Newton steps (Marquardt, 1963) for the sub-events and each record's time shift together."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class Fit(NamedTuple):
     misfit: float
     """Σ w² r² / Σ w² d²."""
     cost: float
-    """What was minimised: the misfit, and a charge for the shifts."""
+    """What was minimised: the misfit, and a charge for the shifts and the moment."""
     synthetics: Floats
 
 
@@ -49,6 +49,7 @@ class Fitter:
         shapes: Whether each synthetic is first scaled to its record's size.
         independent: How many independent samples the residuals hold, which sets what a gain is worth.
         counts: How often each record was drawn, in a bootstrap sample.
+        likely_moment_nm: The sum of the moments is charged in these units, lest huge sub-events cancel.
     """
 
     forward: Forward
@@ -59,6 +60,7 @@ class Fitter:
     shapes: bool
     independent: float
     counts: Floats | float = 1.0
+    likely_moment_nm: float = np.inf
 
     def squared_weights(self) -> Floats:
         """Scaled so that the weighted data's squares sum to 1."""
@@ -103,7 +105,10 @@ class Fitter:
         return self.counts * (self.weights > 0) * 4 / np.maximum(self.most_shifts_s, 1e-6) ** 2
 
     def _charge(self, trial: Trial) -> float:
-        return float(self._stiffness() @ trial.shifts_s**2)
+        return float(self._stiffness() @ trial.shifts_s**2 + self._bulk(trial) ** 2)
+
+    def _bulk(self, trial: Trial) -> float:
+        return sum(source.moment_nm for source in trial.subevents) / self.likely_moment_nm
 
     def _linearised(self, trial: Trial) -> _Linear:
         forward, first = self.forward, trial.subevents[0]
@@ -150,6 +155,15 @@ class Fitter:
         for members in self._held_sums(now):
             matrix += _STIFF * scale[members].max() * np.outer(members, members)
         right = products[:, :-2, -1].sum(axis=0) - (compliance * pull) @ coupling
+        growth, worth = np.zeros(len(right)), now.fit.misfit / self.independent
+        for source, freedom, span in zip(
+            now.fit.trial.subevents, self.freedoms, self._spans(now), strict=True
+        ):
+            growth[span.stop - len(freedom.sizes(source)) : span.stop] = (
+                source.moment_nm / self.likely_moment_nm
+            )
+        matrix += worth * np.outer(growth, growth)
+        right -= worth * self._bulk(now.fit.trial) * growth
         return matrix, right, compliance * pull, -compliance[:, None] * coupling
 
     def _spans(self, now: _Linear) -> list[slice]:
@@ -207,8 +221,8 @@ class Fitter:
         sources = tuple(replace(each, moment_nm=each.moment_nm * seen / made) for each in fit.trial.subevents)
         return fit._replace(trial=Trial(sources, fit.trial.shifts_s), synthetics=fit.synthetics * seen / made)
 
-    def standard_errors(self, trial: Trial) -> Floats:
-        """Of what `described` gives, from the curvature of the misfit. Empty triangles stay empty."""
+    def standard_errors(self, trial: Trial, describe: Callable[..., Floats] = described) -> Floats:
+        """Of what `describe` gives, from the curvature of the misfit. Empty triangles stay empty."""
         now = self._linearised(trial)
         matrix = self._normal_equations(now, _LEAST_DAMPING)[0]
         lower, upper = self._limits(now, [self.depths_km] * len(trial.subevents))
@@ -216,14 +230,14 @@ class Fitter:
         deviations = np.zeros((len(free), len(matrix)))
         deviations[:, free] = np.linalg.inv(np.linalg.cholesky(matrix[np.ix_(free, free)]))
         deviations *= np.sqrt(now.fit.misfit / max(self.independent - len(free), 1))
-        centre, small = described(trial.subevents), 1e-4
+        centre, small = describe(trial.subevents), 1e-4
         unbounded = replace(self, freedoms=tuple(replace(each, positive=False) for each in self.freedoms))
         squares = np.zeros(np.shape(centre))
         for deviation in deviations:
             moved = Trial(unbounded._moved(now, small * deviation), trial.shifts_s)
             if self.shapes:
                 moved = self._with_moments(Fit(moved, 0, 0, self.forward.synthetics(*moved))).trial
-            squares += ((described(moved.subevents, centre) - centre) / small) ** 2
+            squares += ((describe(moved.subevents, centre) - centre) / small) ** 2
         return np.sqrt(squares)
 
 

@@ -12,17 +12,25 @@ from seisbatch.errors import InputError
 from seisbatch.source import screening
 from seisbatch.source.fitting import Fit, Fitter, Trial, independent_samples
 from seisbatch.source.forward import Forward
-from seisbatch.source.records import BodyWave
+from seisbatch.source.late_arrivals import last_strong_s
+from seisbatch.source.records import PHASES, BodyWave
 from seisbatch.source.scale import LONGEST_DURATION_S, USUAL_DURATION_S, Scale, duration_for
-from seisbatch.source.search import Search, distinct
+from seisbatch.source.search import Search
 from seisbatch.source.settings import Guess, Settings, of_phase
-from seisbatch.source.solution import USUAL_DEPTH_KM, DepthScan, Hypocentre, RecordFit, SourceSolution
+from seisbatch.source.solution import (
+    POOR_MISFIT,
+    USUAL_DEPTH_KM,
+    DepthScan,
+    Hypocentre,
+    RecordFit,
+    SourceSolution,
+)
 from seisbatch.source.subevents import PLACE, QUANTITIES, SubEvent, described
 from seisbatch.waveforms.mechanisms import moment_from_mw
 
 FEWEST_RECORDS = 4
 
-_STARTS = 5
+_FAR_BETTER = 0.75
 _ROUGH_STEPS = 8
 _RESCALINGS = 6
 _SAMPLES_A_RECORD = 12.0  # independent ones, until there are residuals to tell
@@ -86,7 +94,9 @@ class Inversion:
 
     @cached_property
     def best(self) -> Best:
-        scale, fitter, fit = self._rescaled()
+        scale, fitter, fit = self._with_late_arrivals(*self._rescaled(self._first_scale))
+        if len(self.settings.guesses) > 1:
+            fitter = replace(fitter, likely_moment_nm=fit.trial.subevents[0].moment_nm)
         for guess in self.settings.guesses[1:]:
             fit = self._with_another(fitter, scale, guess, fit)
         if len(fit.trial.subevents) > 1:
@@ -102,26 +112,48 @@ class Inversion:
             each.between(-np.inf, scale.window_s(each, span, depth)) for each in fitter.forward.records
         ]
         used = np.sign(fitter.weights)
-        fitter = replace(self._fitter(scale, records, used), independent=fitter.independent)
+        learnt = {"independent": fitter.independent, "likely_moment_nm": fitter.likely_moment_nm}
+        fitter = replace(self._fitter(scale, records, used), **learnt)
         return Best(scale, *self._screened(fitter, fitter.refined(fit.trial)))
 
-    def _rescaled(self) -> tuple[Scale, Fitter, Fit]:
+    def _rescaled(self, scale: Scale, *, may_shrink: bool = True) -> tuple[Scale, Fitter, Fit]:
         """The best single source, in spans that are widened until it fits inside them."""
-        scale = self._first_scale
         for attempt in range(_RESCALINGS):
-            fitter = self._fitter(scale, [scale.prepared(record) for record in self.records])
-            searching = replace(fitter, weights=screening.muffled(fitter))
-            fit = self._searched(searching, scale)
-            fit = self._alone(replace(fitter, weights=screening.robust(searching, fit))).refined(fit.trial)
-            wanted = self._suited(scale, fit.trial.subevents[0], may_shrink=not attempt)
+            fitter, fit = self._single(scale)
+            wanted = self._suited(scale, fit.trial.subevents[0], may_shrink=may_shrink and not attempt)
             if wanted is scale or attempt == _RESCALINGS - 1:
                 break
             scale = wanted
         return scale, fitter, fit
 
+    def _single(self, scale: Scale) -> tuple[Fitter, Fit]:
+        fitter = self._fitter(scale, [scale.prepared(record) for record in self.records])
+        searching = replace(fitter, weights=screening.muffled(fitter))
+        fit = self._searched(searching, scale)
+        return fitter, self._alone(replace(fitter, weights=screening.robust(searching, fit))).refined(
+            fit.trial
+        )
+
+    def _with_late_arrivals(self, scale: Scale, fitter: Fitter, fit: Fit) -> tuple[Scale, Fitter, Fit]:
+        """A longer or a deeper source takes the place of this one if it fits the longer records far better."""
+        if self.settings.window_s is not None or any(record.window_s for record in self.records):
+            return scale, fitter, fit
+        used = [record for record, weight in zip(self.records, self._weights, strict=True) if weight]
+        phases = [same for phase in PHASES if len(same := [each for each in used if each.phase == phase]) > 2]
+        late = max((last_strong_s(same, scale, fit.trial.subevents[0]) for same in phases), default=0)
+        winner, lowest = None, _FAR_BETTER
+        for wider in scale.reaching(late) if late else ():
+            longer, rival = self._single(wider)
+            judge = self._alone(replace(longer, weights=screening.muffled(longer)))
+            new, old = (judge.refined(each.trial, 0).misfit for each in (rival, fit))
+            if new < min(lowest * old, POOR_MISFIT):
+                winner = replace(wider, depth_km=rival.trial.subevents[0].depth_km, reach_km=scale.reach_km)
+                lowest = new / old
+        return (scale, fitter, fit) if winner is None else self._rescaled(winner, may_shrink=False)
+
     def _suited(self, scale: Scale, source: SubEvent, *, may_shrink: bool) -> Scale:
-        settings, guess = self.settings, self.settings.guesses[0]
-        if guess.time_function is None and not (settings.triangles and settings.half_width_s):
+        settings = self.settings
+        if scale.may_lengthen:
             duration, shares = duration_for(source.moment_nm), source.time_function
             if sum(shares[-len(shares) // 4 :]) > 0.25 and not settings.triangles:
                 duration = min(max(duration, 1.6 * scale.duration_s), LONGEST_DURATION_S)
@@ -141,22 +173,18 @@ class Inversion:
     def _searched(self, fitter: Fitter, scale: Scale) -> Fit:
         fitter = self._alone(fitter)
         search = Search(fitter, scale, self.settings.guesses[0])
-        layers = [scale.region.layer_at(depth) for depth in search.depths_km]
-        starts = distinct([search.first(depth) for depth in search.depths_km], layers, _STARTS)
-        rough = [fitter.refined(start.trial, _ROUGH_STEPS) for start in starts]
+        rough = [fitter.refined(start, _ROUGH_STEPS) for start in search.alone()]
         return fitter.refined(min(rough, key=lambda fit: fit.cost).trial)
 
     def _with_another(self, fitter: Fitter, scale: Scale, guess: Guess, fit: Fit) -> Fit:
-        """Iterative deconvolution (Kikuchi and Kanamori, 1991). Offsets wait until all are found."""
-        count = len(fit.trial.subevents) + 1
-        freedoms = tuple(freedom.holding(*PLACE[2:]) for freedom in fitter.freedoms[:count])
+        """Sought in what is left over (Kikuchi and Kanamori, 1991), and among the later parts of the others."""
+        freedoms = fitter.freedoms[: len(fit.trial.subevents) + 1]
         fitter = replace(fitter, weights=screening.muffled(fitter), freedoms=freedoms)
-        search = Search(fitter, scale, guess)
-        layers = [scale.region.layer_at(depth) for depth in search.depths_km]
-        starts = [start.trial for start in distinct(search.further(fit), layers, _STARTS)]
-        if guess == Guess():
-            starts = [_opened(trial, scale) for trial in starts]
-        rough = [fitter.refined(start, _ROUGH_STEPS) for start in starts]
+        in_place = replace(fitter, freedoms=tuple(freedom.holding(*PLACE[2:]) for freedom in freedoms))
+        starts = Search(in_place, scale, guess).further(fit)
+        rough = [
+            fitter.refined(in_place.refined(start, _ROUGH_STEPS).trial, _ROUGH_STEPS) for start in starts
+        ]
         return fitter.refined(min(rough, key=lambda each: each.cost).trial)
 
     def _in_order(self, trial: Trial) -> Trial:
@@ -269,16 +297,6 @@ class Inversion:
 
 def _largest(subevents: Sequence[SubEvent]) -> int:
     return int(np.argmax([source.moment_nm for source in subevents]))
-
-
-def _opened(trial: Trial, scale: Scale) -> Trial:
-    """With room for the newest sub-event to begin sooner, and none to last beyond the span."""
-    *others, source = trial.subevents
-    earlier = min(2, int(source.delay_s / source.half_width_s))
-    delay = source.delay_s - earlier * source.half_width_s
-    room = max(earlier + 1, int((scale.span_s - delay) / source.half_width_s) - 1)
-    shares = ((0.0,) * earlier + source.time_function)[:room]
-    return Trial((*others, replace(source, delay_s=delay, time_function=shares)), trial.shifts_s)
 
 
 def _from_its_onset(source: SubEvent) -> SubEvent:

@@ -17,7 +17,7 @@ _CLUSTER_DEG = 20.0
 _LOUDEST = 2.0  # times the median amplitude of a phase, in a search
 _POOR_MISFIT = 0.4  # as at a correlation of 0.6, or a gain that is wrong by 3
 _REVERSED_CORRELATION = -0.7
-_OUTLYING = 1.5  # times the median residual of a phase
+_OUTLYING, _STANDING_OUT = 1.5, 1.8  # times the median residual of a phase
 
 
 def azimuthal_weights(records: Sequence[BodyWave], used: Array) -> Floats:
@@ -95,7 +95,7 @@ def statuses(fitter: Fitter, fit: Fit, alike: Agreement) -> Integers:
     data, synthetics, weighted = fitter.forward.data, compared(fitter, fit), fitter.weights > 0
     residuals = data - synthetics
     misfits = (residuals**2).sum(axis=1) / ((data**2 + synthetics**2).sum(axis=1) + 1e-300)
-    outlying = _over_median(fitter, residuals, weighted) > _OUTLYING
+    outlying = _over_median(fitter, residuals, weighted) > _STANDING_OUT
     poor = outlying & (misfits > max(_POOR_MISFIT, _OUTLYING * np.median(misfits[weighted])))
     flipped = outlying & (
         alike.reversed_correlation < np.minimum(_REVERSED_CORRELATION, -alike.correlation - 0.05)

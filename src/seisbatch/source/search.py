@@ -9,11 +9,13 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.source.fitting import Fit, Fitter, Trial
+from seisbatch.source.freedom import Freedom
 from seisbatch.source.scale import Scale
 from seisbatch.source.settings import Guess
 from seisbatch.source.subevents import SubEvent
 from seisbatch.waveforms import focal
 
+_STARTS = 5
 _SLIDES = np.linspace(-1, 1, 17)  # of each record's largest shift
 _RELUCTANCE = 0.15  # The longest slide must raise a correlation by this part of itself.
 
@@ -52,6 +54,30 @@ class Search:
     def depths_km(self) -> Sequence[float]:
         return self._scale.depths_km.tolist() if self._guess.depth_km is None else [self._guess.depth_km]
 
+    def alone(self) -> list[Trial]:
+        """Starts for the first sub-event."""
+        return self._distinct([self.first(depth) for depth in self.depths_km])
+
+    def further(self, fit: Fit) -> list[Trial]:
+        """Starts with one more sub-event."""
+        starts = self._distinct(self._added(fit))
+        if self._guess == Guess():
+            starts = [_opened(trial, self._scale) for trial in starts]
+        if replace(self._guess, delay_s=None) == Guess():
+            starts += _divided(fit.trial, self._guess.delay_s, self._fitter.freedoms)
+        return starts
+
+    def _distinct(self, candidates: Sequence[Candidate]) -> list[Trial]:
+        """The best of those that beat their neighbours in depth within a layer."""
+        layers = np.array([self._scale.region.layer_at(depth) for depth in self.depths_km])
+        gains, apart = np.array([candidate.gain for candidate in candidates]), np.diff(layers) != 0
+        peaks = np.append(True, apart | (np.diff(gains) >= 0)) & np.append(
+            apart | (np.diff(gains) <= 0), True
+        )
+        return [candidates[row].trial for row in np.argsort(-gains, kind="stable").tolist() if peaks[row]][
+            :_STARTS
+        ]
+
     def first(self, depth_km: float, triangles: int | None = None) -> Candidate:
         """The best source at a depth, if it is alone."""
         fitter, best = self._fitter, []
@@ -62,14 +88,22 @@ class Search:
             overlaps = (self._tensors.astype(np.float32) @ overlaps.reshape(6, -1)).reshape(
                 -1, *overlaps.shape[1:]
             )
-            matches = overlaps.max(axis=1) @ self._weights
-            gains, choice = matches * abs(matches) / energies, np.argmax(matches / np.sqrt(energies))
+            matches = (aligned := overlaps.max(axis=1)) @ self._weights
+            gains = matches * abs(matches) / energies
+            if fitter.shapes:
+                sizes = np.sqrt(
+                    abs(((self._tensors @ (traces @ traces.swapaxes(1, 2))) * self._tensors).sum(-1))
+                ).T
+                gains = (
+                    aligned / (sizes + 1e-300) @ (self._weights * np.linalg.norm(fitter.forward.data, axis=1))
+                )
+            choice = np.argmax(gains)
             sized = self._sized(source, int(choice), matches[choice] / energies[choice])
             shifts = fitter.most_shifts_s * _SLIDES[overlaps[choice].argmax(axis=0)]
             best.append(Candidate(float(gains[choice]), Trial((sized,), shifts)))
         return max(best, key=lambda candidate: candidate.gain)
 
-    def further(self, fit: Fit) -> list[Candidate]:
+    def _added(self, fit: Fit) -> list[Candidate]:
         """For each depth, the source and the delay that best explain what a fit has left over."""
         forward, trial, scale = self._fitter.forward, fit.trial, self._scale
         delays = np.arange(0, scale.span_s - scale.half_width_s, scale.half_width_s / 2)
@@ -118,18 +152,38 @@ class Search:
         return replace(source, mechanism=self._mechanisms[choice], moment_nm=float(moment))
 
 
-def distinct(candidates: Sequence[Candidate], layers: Sequence[int], count: int) -> list[Candidate]:
-    """The best of those, in order of depth, that beat their neighbours in the same layer."""
-    peaks = [
-        candidate
-        for number, candidate in enumerate(candidates)
-        if all(
-            layers[other] != layers[number] or candidates[other].gain <= candidate.gain
-            for other in (number - 1, number + 1)
-            if 0 <= other < len(candidates)
-        )
-    ]
-    return sorted(peaks, key=lambda candidate: -candidate.gain)[:count]
+def _opened(trial: Trial, scale: Scale) -> Trial:
+    """With room for the newest sub-event to begin sooner, and none to last beyond the span."""
+    *others, source = trial.subevents
+    earlier = min(2, int(source.delay_s / source.half_width_s))
+    delay = source.delay_s - earlier * source.half_width_s
+    room = max(earlier + 1, int((scale.span_s - delay) / source.half_width_s) - 1)
+    shares = ((0.0,) * earlier + source.time_function)[:room]
+    return Trial((*others, replace(source, delay_s=delay, time_function=shares)), trial.shifts_s)
+
+
+def _divided(trial: Trial, delay_s: float | None, freedoms: Sequence[Freedom]) -> Iterator[Trial]:
+    """With the later triangles of one sub-event made into a new one: from a delay, or from a third or so on."""
+    for number, (source, freedom) in enumerate(zip(trial.subevents, freedoms, strict=False)):
+        shares = np.array(source.time_function)
+        if freedom.fixed & {"time_function", "moment_nm"}:
+            continue
+        cuts = 1 + np.searchsorted(np.cumsum(shares), [0.3, 0.5, 0.7])
+        for cut in np.unique(
+            cuts if delay_s is None else round((delay_s - source.delay_s) / source.half_width_s)
+        ):
+            if cut > 0 and min(early := shares[:cut].sum(), late := shares[cut:].sum()) > 0.02:
+                kept = replace(source, time_function=tuple(shares[:cut]), moment_nm=early * source.moment_nm)
+                delay = source.corners_s[cut] if delay_s is None else delay_s
+                new = replace(
+                    source,
+                    time_function=tuple(shares[cut:]),
+                    moment_nm=late * source.moment_nm,
+                    delay_s=delay,
+                )
+                yield Trial(
+                    (*trial.subevents[:number], kept, *trial.subevents[number + 1 :], new), trial.shifts_s
+                )
 
 
 def _pulses(triangles: int) -> list[tuple[float, ...]]:

@@ -71,7 +71,7 @@ class Settings:
     receiver: Sequence[float] = RECEIVER
     rupture: Rupture | None = None
     tstar_s: Sequence[float] = tuple(TSTAR_S.values())
-    instrument: str | Response = INSTRUMENTS[0]
+    instrument: str | Response | None = None
     high_pass_s: float | None = None
     low_pass_s: float | None = None
     mechanism: Mechanism = "double_couple"
@@ -94,7 +94,8 @@ class Settings:
     def __post_init__(self) -> None:
         require_choice("mechanism", self.mechanism, get_args(Mechanism))
         require_choice("fit", self.fit, get_args(Comparison))
-        response_of(self.instrument)
+        if self.instrument is not None:
+            response_of(self.instrument)
         for name in ("high_pass_s", "low_pass_s", "half_width_s"):
             if getattr(self, name) is not None:
                 require_positive(name, getattr(self, name))
@@ -108,8 +109,11 @@ class Settings:
                 object.__setattr__(self, name, per_phase(name, getattr(self, name)))
         if not any(self.phase_weights):
             raise FieldError("phase_weights", "both are 0; give P or SH some weight")
-        if self.window_s is not None and not min(self.window_s) > 0:
-            raise FieldError("window_s", "a window of 0 s holds nothing; leave a phase out by its weight")
+        if self.window_s is not None and min(self.window_s) < 2 * (self.half_width_s or 1):
+            problem = f"{min(self.window_s):g} s is shorter than a triangle; leave a phase out by its weight"
+            raise FieldError("window_s", problem)
+        if not 0.01 <= (self.half_width_s or 1) <= 60:
+            raise FieldError("half_width_s", f"{self.half_width_s:g} s cannot be used; give 0.01 to 60")
         for name, weight in self.weights.items():
             if not 0 <= weight <= 1e4:
                 raise FieldError("weights", f"{name} has {weight:g}; give 0 to 10,000")

@@ -13,6 +13,7 @@ from seisbatch.source.records import BodyWave
 from seisbatch.source.subevents import QUANTITIES, Rupture, SubEvent, combined
 
 CONFIDENCE = 0.95
+POOR_MISFIT = 0.6
 USUAL_DEPTH_KM = 15.0
 """Stands in for a hypocentre's depth that is not known."""
 

@@ -3,12 +3,11 @@
 from typing import Any
 
 from seisbatch.batch.results import require_version
+from seisbatch.jobs.columns import read_columns, write_columns
 from seisbatch.jobs.relocate.store import (
     names_of,
-    read_columns,
     read_locations,
     read_model,
-    write_columns,
     write_locations,
     write_model,
 )
