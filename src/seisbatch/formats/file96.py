@@ -1,7 +1,9 @@
 """CPS's file96: text traces, in one block for each source and receiver."""
 
+import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import BinaryIO, NamedTuple
 
@@ -10,7 +12,7 @@ import numpy as np
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
 from seisbatch.formats.fortran import e16_8_lines, e_format, g_format
-from seisbatch.formats.text import Line, decoded, header_text, quoted
+from seisbatch.formats.text import Line, decoded, header_text, parse_number, quoted
 from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Moment, Ray, Trace
 from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES
 
@@ -22,16 +24,51 @@ _OTHER_CODE = 6
 _DATE = ("YEAR", "MONTH", "DAY", "HOUR", "MINUTE", "SECOND")
 
 
-class Block(NamedTuple):
-    """A gather as read, with the place of each trace among the 21, counted from 1."""
+class Layout(NamedTuple):
+    """What a block's header says beyond its gather, and a filter passes on.
 
+    Attributes:
+        capacity: The number in FILE03.
+        codes: JSRC: for each of the 21 places, the kind of component that is there, or 0.
+        degrees: The distance.
+    """
+
+    capacity: int
+    codes: tuple[int, ...]
+    degrees: float
+
+
+class Block(NamedTuple):
     gather: Gather
-    slots: tuple[int, ...]
+    layout: Layout
+
+    @property
+    def slots(self) -> tuple[int, ...]:
+        """The place of each trace among the 21, counted from 1."""
+        return tuple(slot for slot, code in enumerate(self.layout.codes, 1) if code)
+
+    def with_samples(self, change: Callable[[Trace], Floats]) -> "Block":
+        traces = tuple(replace(trace, samples=change(trace)) for trace in self.gather.traces)
+        return Block(replace(self.gather, traces=traces), self.layout)
+
+    def only(self, slot: int) -> "Block":
+        """One of `slots`, as a block of its own."""
+        layout = Layout(1, (self.layout.codes[slot - 1],), self.layout.degrees)
+        return Block(replace(self.gather, traces=(self.gather.traces[self.slots.index(slot)],)), layout)
+
+
+def component_code(name: str) -> int:
+    """JSRC's number for a component or a Green's function. Those of pressure count as vertical."""
+    return _COMPONENT_CODES.get(name[:1], 1 if name in PRESSURES else _OTHER_CODE)
 
 
 def write_file96(stream: BinaryIO, gathers: Iterable[Gather]) -> None:
-    for gather in gathers:
-        pieces = [_station_header(gather).encode()]
+    write_blocks(stream, (Block(gather, _usual_layout(gather)) for gather in gathers))
+
+
+def write_blocks(stream: BinaryIO, blocks: Iterable[Block]) -> None:
+    for gather, layout in blocks:
+        pieces = [_station_header(gather, layout).encode()]
         for trace in gather.traces:
             header = (
                 f"{header_text(trace.name, 8)}\n"
@@ -43,22 +80,24 @@ def write_file96(stream: BinaryIO, gathers: Iterable[Gather]) -> None:
         stream.write(b"".join(pieces))
 
 
-def _station_header(gather: Gather) -> str:
-    ray, names = gather.ray, [trace.name for trace in gather.traces]
+def _usual_layout(gather: Gather) -> Layout:
+    names, degrees = [trace.name for trace in gather.traces], gather.ray.distance_km / KM_PER_DEGREE
     if set(names) <= set(GREEN_SLOTS):
-        capacity = len(GREEN_SLOTS)
-        codes = [_COMPONENT_CODES.get(name[0], 1) * (name in names) for name in GREEN_SLOTS]
-    else:
-        capacity = 1 if len(names) == 1 else 3 if len(names) <= 3 else 16
-        codes = [_COMPONENT_CODES.get(name[:1], _OTHER_CODE) for name in names]
-        codes += [0] * (len(GREEN_SLOTS) - len(codes))
+        codes = tuple(component_code(name) * (name in names) for name in GREEN_SLOTS)
+        return Layout(len(GREEN_SLOTS), codes, degrees)
+    capacity = 1 if len(names) == 1 else 3 if len(names) <= 3 else 16
+    return Layout(capacity, tuple(map(component_code, names)), degrees)
+
+
+def _station_header(gather: Gather, layout: Layout) -> str:
+    ray = gather.ray
 
     def place(position: tuple[float, ...], depth: float) -> str:
         latitude, longitude = np.nan_to_num(position, nan=UNDEFINED)
         return f"{latitude:13.6f} {longitude:13.6f} {g_format(depth, 18, 7)}"
 
     lines = (
-        f"FILE{capacity:02d}.02",
+        f"FILE{layout.capacity:02d}.02",
         "SYNTHETIC" if gather.synthetic else "OBSERVED",
         "TIME_DOMAIN",
         header_text(gather.units, 16),
@@ -66,7 +105,7 @@ def _station_header(gather: Gather) -> str:
         f"{_moment_text(gather.origin)} {place(ray.source_position, ray.source_depth_km)}",
         header_text(gather.station, 8),
         place(ray.receiver_position, ray.receiver_depth_km),
-        f"{ray.distance_km:15.4f} {ray.distance_km / KM_PER_DEGREE:15.4f} "
+        f"{ray.distance_km:15.4f} {layout.degrees:15.4f} "
         f"{g_format(ray.azimuth, 18, 7)} {g_format(ray.back_azimuth, 18, 7)}",
         header_text(gather.pulse_note, 80),
         header_text(gather.model_name, 80),
@@ -75,7 +114,7 @@ def _station_header(gather: Gather) -> str:
         "".join(e_format(constant, 12, 4) for constant in ray.source_medium),
         "LINE15",
         "LINE16",
-        "".join(f"{code:3d}" for code in codes),
+        "".join(f"{code:3d}" for code in layout.codes) + "  0" * (len(GREEN_SLOTS) - len(layout.codes)),
     )
     return "\n".join(lines) + "\n"
 
@@ -103,7 +142,7 @@ class _Reader:
         self._double_spaced = False
 
     def block(self, first: Line) -> Block:
-        if not first.content.upper().startswith("FILE"):
+        if not (kind := re.match("FILE([0-9]{0,2})", first.content.upper())):
             raise first.error(f"a file96 block starts with FILE, not {quoted(first.text)}; check the input")
         synthetic = self._keyword("SYNTHETIC", "OBSERVED") == "SYNTHETIC"
         self._keyword("TIME_DOMAIN")
@@ -113,14 +152,14 @@ class _Reader:
         *_, source_latitude, source_longitude, source_depth = event.numbers((*_DATE, "LAT", "LON", "DEPTH"))
         station = self._text()
         *receiver_position, receiver_depth = self._filled().numbers(("LAT", "LON", "DEPTH"))
-        distance, _, azimuth, back_azimuth = self._filled().numbers(("KM", "DEGREES", "AZ", "BAZ"))
+        distance, degrees, azimuth, back_azimuth = self._filled().numbers(("KM", "DEGREES", "AZ", "BAZ"))
         pulse, model, pressure_units = self._text(), self._text(), self._text()
         arrivals = self._filled().numbers(("TP", "TSV", "TSH"))
         medium = self._filled().numbers(("A", "C", "F", "L", "N", "RHO"))
         self._text(), self._text()
         flags = self._filled()
-        slots = tuple(slot for slot, code in enumerate(flags.numbers(), 1) if code)
-        if not slots:
+        codes = tuple(math.ceil(abs(code)) for code in flags.numbers())
+        if not any(codes):
             raise flags.error("the flags announce no trace; check the program that wrote them")
         ray = Ray(
             distance,
@@ -133,12 +172,12 @@ class _Reader:
             _known([source_latitude, source_longitude]),
             _known(receiver_position),
         )
-        traces = tuple(self._trace() for _ in slots)
+        traces = tuple(self._trace() for code in codes if code)
         origin = _moment(event, event.numbers()[: len(_DATE)])
         gather = Gather(
             ray, traces, units, model, pulse, processing, station, synthetic, origin, pressure_units
         )
-        return Block(gather, slots)
+        return Block(gather, Layout(int(kind[1] or len(GREEN_SLOTS)), codes, degrees))
 
     def _trace(self) -> Trace:
         first = self._filled()
@@ -148,9 +187,9 @@ class _Reader:
             raise sampling.error(f"{count:g} samples {dt:g} s apart are not a trace; mend the header")
         start = self._filled()
         moment = _moment(start, start.numbers(_DATE))
-        return Trace(name.upper(), self._samples(int(count)), dt, moment, dip, azimuth)
+        return Trace(name.upper(), self._samples(int(count), sampling), dt, moment, dip, azimuth)
 
-    def _samples(self, count: int) -> Floats:
+    def _samples(self, count: int, claim: Line) -> Floats:
         pieces, missing = [], count
         while missing > 0:
             lines = list(islice(self._lines, min(-(-missing // 4), 100_000)))
@@ -164,7 +203,8 @@ class _Reader:
                 plain = False
             if not plain:
                 numbered = enumerate(lines, self._number + 1)
-                values = np.array([value for pair in numbered for value in Line(self._name, *pair).numbers()])
+                rows = (_sample_row(Line(self._name, *pair), count, claim) for pair in numbered)
+                values = np.array([value for row in rows for value in row])
             self._number += len(lines)
             pieces.append(values)
             missing -= len(values)
@@ -201,6 +241,15 @@ class _Reader:
 
     def _ended(self, where: str) -> InputError:
         return InputError.at(self._name, self._number, f"the input ends {where}; write it again, whole")
+
+
+def _sample_row(line: Line, count: int, claim: Line) -> list[float]:
+    words = line.tokens()
+    if len(words) == 1 and parse_number(words[0]) is None and words[0][:1].isalpha():
+        raise claim.error(
+            f"NPTS is {count}, but the samples end at line {line.number}, {quoted(line.text)}; mend either"
+        )
+    return line.numbers()
 
 
 def _cut_in_a_number(line: str) -> bool:

@@ -1,10 +1,13 @@
 """SAC pole-zero files: ZEROS, POLES and CONSTANT, in rad/s. Roots that are not listed lie at the origin."""
 
+import logging
 from pathlib import Path
 
 from seisbatch.errors import InputError
 from seisbatch.formats.text import Line, quoted, read_lines, with_content
 from seisbatch.waveforms.instruments import PolesZeros
+
+log = logging.getLogger(__name__)
 
 MAX_ROOTS = 1000
 
@@ -37,6 +40,11 @@ def read_pole_zero(path: Path) -> PolesZeros:
             raise line.error(f"{quoted(line.text)} is not ZEROS, POLES or CONSTANT; start a comment with *")
     if not stated:
         raise InputError(f"{path} has no ZEROS, POLES or CONSTANT; check the name")
+    # The format allows both, but no seismometer's file is written so: more likely, lines have been lost.
+    if (unlisted := int(stated.get("POLES", 0)) - len(roots["POLES"])) > 0:
+        log.warning("%s does not list %d of its poles, so they lie at the origin", path, unlisted)
+    if "CONSTANT" not in stated:
+        log.warning("%s has no CONSTANT, so it is 1", path)
     zeros, poles = (
         (*listed, *[0j] * (int(stated.get(name, 0)) - len(listed))) for name, listed in roots.items()
     )

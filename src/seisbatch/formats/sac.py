@@ -1,6 +1,7 @@
-"""SAC files of header version 6, binary and alphanumeric, filled in as f96tosac does."""
+"""Traces to and from SAC files. New files have header version 6, and are filled in as f96tosac does."""
 
 import logging
+from array import array
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -11,71 +12,21 @@ import numpy as np
 from seisbatch.arrays import Array, Floats
 from seisbatch.errors import InputError
 from seisbatch.formats.fortran import g_format
-from seisbatch.formats.text import header_text, open_input
+from seisbatch.formats.sac_header import LARGEST_FLOAT, UNDEFINED, SacHeader
+from seisbatch.formats.sac_storage import StoredSac, load_sac
 from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Moment, Ray, Trace
 
 log = logging.getLogger(__name__)
 
-UNDEFINED = -12345
-_HEADER_BYTES = 632
-
-# Word numbers, from 0. CPS keeps the times of the extremes in two words that SAC leaves unused.
-_FLOATS = {
-    "delta": 0, "depmin": 1, "depmax": 2, "b": 5, "e": 6, "o": 7, "a": 8, "t0": 10, "t1": 11, "t2": 12,
-    "stla": 31, "stlo": 32, "stel": 33, "stdp": 34, "evla": 35, "evlo": 36, "evdp": 38,
-    "user0": 40, "user1": 41, "user2": 42, "user4": 44, "user5": 45,
-    "dist": 50, "az": 51, "baz": 52, "gcarc": 53, "depmen": 56, "cmpaz": 57, "cmpinc": 58,
-    "timmax": 64, "timmin": 65,
-}  # fmt: skip
-_INTEGERS = {
-    "nzyear": 0, "nzjday": 1, "nzhour": 2, "nzmin": 3, "nzsec": 4, "nzmsec": 5, "nvhdr": 6, "norid": 7,
-    "nevid": 8, "npts": 9, "iftype": 15, "iztype": 17, "leven": 35, "lpspol": 36, "lovrok": 37,
-    "lcalda": 38, "unused": 39,
-}  # fmt: skip
-_STRINGS = {
-    "kstnm": 0,
-    "kevnm": 1,
-    "kevnm_end": 2,
-    "ko": 4,
-    "ka": 5,
-    "kt0": 6,
-    "kt1": 7,
-    "kt2": 8,
-    "kuser0": 17,
-    "kuser1": 18,
-    "kcmpnm": 20,
-    "knetwk": 21,
-}
 _FIXED = {"nvhdr": 6, "norid": 0, "nevid": 0, "iftype": 1, "iztype": 9, "leven": 1, "lpspol": 1, "lovrok": 1}
 
 
 def sac_bytes(gather: Gather, trace: Trace, *, text: bool = False, **header: float | str) -> bytes:
     """A whole file: little-endian, or alphanumeric if `text`. `header` sets words by name; NaN unsets one."""
-    if not abs(trace.samples).max() <= np.finfo(np.float32).max:
-        raise InputError(f"the trace {trace.name} is too large for single precision; check the source's size")
-    samples = trace.samples.astype("<f4")
-    floats, integers, strings = (
-        np.full(70, UNDEFINED, "<f4"),
-        np.full(40, UNDEFINED, "<i4"),
-        [str(UNDEFINED)] * 24,
-    )
-    for name, value in (_header(gather, trace, samples) | header).items():
-        if isinstance(value, str):
-            strings[_STRINGS[name]] = value
-        elif name in _INTEGERS:
-            integers[_INTEGERS[name]] = value
-        elif not np.isnan(value):
-            floats[_FLOATS[name]] = value
-    strings = [header_text(string, 8) for string in strings]
-    if text:
-        padded = np.pad(samples, (0, -len(samples) % 5))
-        return (
-            _lines([g_format(value, 15, 7) for value in floats.tolist()], 5)
-            + _lines([f"{value:10d}" for value in integers], 5)
-            + _lines(strings, 3)
-            + _lines([g_format(value, 15, 7) for value in padded.tolist()], 5)
-        )
-    return floats.tobytes() + integers.tobytes() + "".join(strings).encode() + samples.tobytes()
+    samples = _single(trace.samples, trace.name)
+    words = SacHeader.blank().changed(_header(gather, trace, samples) | header)
+    sac = StoredSac(words, array("f", samples.tobytes()))
+    return sac.as_text(lambda value: g_format(value, 15, 7), filled=True) if text else sac.in_form("little")
 
 
 def receiver_function_bytes(
@@ -94,53 +45,83 @@ def receiver_function_bytes(
     words: dict[str, float | str] = {"user0": gaussian, "user4": slowness, "user5": 100.0, "lcalda": 1}
     words |= {
         "kevnm": "Rftn",
-        "kevnm_end": str(UNDEFINED),
+        "kevnmc": str(UNDEFINED),
         "kuser0": "Rftn",
         "kuser1": maker,
         "ko": str(UNDEFINED),
     }
     if maker == "hrftn96":
-        words |= {"knetwk": "", "kevnm_end": ""}
+        words |= {"knetwk": "", "kevnmc": ""}
     return sac_bytes(gather, trace, text=False, **words)
 
 
 class SacFile(NamedTuple):
-    """A binary file as it was read, but little-endian."""
+    """An evenly sampled trace as it was read. `form` is "little", "big" or "text"."""
 
-    floats: Array
-    integers: Array
-    strings: bytes
+    header: SacHeader
     samples: Floats
+    form: str
+
+    @property
+    def floats(self) -> Array:
+        return np.array(self.header.floats)
+
+    @property
+    def integers(self) -> Array:
+        return np.array(self.header.integers)
+
+    @property
+    def strings(self) -> bytes:
+        return self.header.strings
 
     def number(self, name: str) -> float:
         """NaN if it is not set."""
-        value = float(self.floats[_FLOATS[name]])
-        return np.nan if value == UNDEFINED else value
+        return self.header.number(name)
+
+    def reference_s(self) -> float:
+        """The time that B and the picks count from, in seconds after 1970. What is not set counts as 0."""
+        day = self.header.reference_day()
+        hour, minute, second, ms = (
+            self.header.number(f"nz{unit}", 0) for unit in ("hour", "min", "sec", "msec")
+        )
+        midnight = Moment(day.year, day.month, day.day).timestamp() if day else 0.0
+        return midnight + 3600 * hour + 60 * minute + second + ms / 1000
 
     def rewritten(self, samples: Floats, **header: float | str) -> bytes:
-        """With as many other samples, and these words changed."""
-        floats, strings, data = self.floats.copy(), bytearray(self.strings), samples.astype("<f4")
-        for name, value in {**_extremes(data, self.number("b"), self.number("delta")), **header}.items():
-            if isinstance(value, str):
-                strings[8 * _STRINGS[name] : 8 * _STRINGS[name] + 8] = header_text(value, 8).encode()
-            else:
-                floats[_FLOATS[name]] = UNDEFINED if np.isnan(value) else value
-        return floats.tobytes() + self.integers.tobytes() + strings + data.tobytes()
+        """A little-endian file with other samples, and these words changed."""
+        return self.with_samples(samples, header).in_form("little")
+
+    def with_samples(self, samples: Floats, words: Mapping[str, float | str]) -> StoredSac:
+        """The words that describe the samples follow them."""
+        data, header = _single(samples, self.header.text("kcmpnm")), self.header.changed(words)
+        begin, dt = header.number("b"), header.number("delta")
+        derived = {"npts": len(data), "leven": 1, **_extremes(data, begin, dt)}
+        if "b" in words or len(data) != len(self.samples):
+            derived["e"] = begin + (len(data) - 1) * dt
+        return StoredSac(header.changed({**derived, **words}), array("f", data.tobytes()))
 
 
 def read_sac(path: Path) -> SacFile:
-    """A binary file of either byte order. One of version 7 becomes one of version 6."""
-    with open_input(path, "SAC file") as stream:
-        header, size = stream.read(_HEADER_BYTES).ljust(_HEADER_BYTES), path.stat().st_size
-        for order in "<>":
-            integers = np.frombuffer(header, f"{order}i4", 40, 280).astype("<i4")
-            count = int(integers[_INTEGERS["npts"]])
-            if integers[_INTEGERS["nvhdr"]] in (6, 7) and 0 < count <= (size - _HEADER_BYTES) // 4:
-                integers[_INTEGERS["nvhdr"]] = 6
-                floats = np.frombuffer(header, f"{order}f4", 70).astype("<f4")
-                samples = np.frombuffer(stream.read(4 * count), f"{order}f4").astype(np.float64)
-                return SacFile(floats, integers, header[440:], samples)
-    raise InputError.at(path, None, "this is not a whole, binary SAC file; write it again")
+    """A trace that can be computed with, from a binary file of either byte order or from text."""
+    header, values, form = load_sac(path)
+    if len(values) != header.npts:
+        kind = "a spectrum" if header.is_spectrum else "unevenly spaced samples"
+        raise InputError.at(path, None, f"this SAC file holds {kind}; give an evenly sampled trace")
+    if not 0 < header.number("delta") < np.inf:
+        raise InputError.at(path, None, f"DELTA is {header.stored('delta'):g}; set the sampling interval")
+    samples = np.frombuffer(values, np.float32)
+    if not (finite := np.isfinite(samples)).all():
+        index = int(finite.argmin())
+        raise InputError.at(
+            path, None, f"sample {index + 1} is {samples[index]}; fill the gap, or cut it out"
+        )
+    return SacFile(header, samples.astype(np.float64), form)
+
+
+def _single(samples: Floats, name: str) -> Array:
+    if not abs(samples).max() <= LARGEST_FLOAT:
+        raise InputError(f"the trace {name} is too large for single precision; check its scale")
+    return samples.astype(np.float32)
 
 
 def _extremes(samples: Array, begin: float, dt: float) -> Mapping[str, float]:
@@ -153,10 +134,6 @@ def _extremes(samples: Array, begin: float, dt: float) -> Mapping[str, float]:
     }
 
 
-def _lines(fields: list[str], per_line: int) -> bytes:
-    return "".join("".join(fields[i : i + per_line]) + "\n" for i in range(0, len(fields), per_line)).encode()
-
-
 def _header(gather: Gather, trace: Trace, samples: Array) -> dict[str, float | str]:
     """Times count from the origin time, or from the first sample of a dated trace that has none."""
     ray, dt = gather.ray, trace.dt_s
@@ -167,7 +144,7 @@ def _header(gather: Gather, trace: Trace, samples: Array) -> dict[str, float | s
     header: dict[str, float | str] = {
         **_FIXED,
         "lcalda": 0,
-        "unused": 0,
+        "lhdr5": 0,
         "nzyear": reference.year,
         "nzjday": reference.timetuple().tm_yday,
         "nzhour": reference.hour,
@@ -193,7 +170,7 @@ def _header(gather: Gather, trace: Trace, samples: Array) -> dict[str, float | s
     header |= zip(
         ("evla", "evlo", "stla", "stlo"), (*ray.source_position, *ray.receiver_position), strict=True
     )
-    header["kevnm"], header["kevnm_end"] = ("SYNTHETI", "C") if gather.synthetic else ("OBSERVED", "")
+    header["kevnm"], header["kevnmc"] = ("SYNTHETI", "C") if gather.synthetic else ("OBSERVED", "")
     if has_origin:
         header |= {"o": 0.0, "ko": "O"}
         p, sv, sh = ray.arrivals_s

@@ -43,8 +43,9 @@ def main(options: Options) -> None:
     name, distinct = options.get("file"), DistinctNames()
     source = nullcontext(sys.stdin.buffer) if name is None else open_input(Path(name), "file96")
     with source as stream, filling(Path(), overwrite=True) as draft:
-        for number, (gather, slots) in enumerate(read_file96(stream, name or "standard input"), 1):
-            for slot, trace in zip(slots, gather.traces, strict=True):
+        for number, block in enumerate(read_file96(stream, name or "standard input"), 1):
+            gather = block.gather
+            for slot, trace in zip(block.slots, gather.traces, strict=True):
                 if naming in ("-A", "-B"):
                     stem = f"{naming[1]}{number:03d}{slot:02d}{trace.name[:3]:0<3}"
                     extension = "asc" if naming == "-A" else "sac"
