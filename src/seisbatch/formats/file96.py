@@ -2,15 +2,17 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from functools import lru_cache
+from itertools import accumulate, groupby, islice, pairwise
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
+from seisbatch.formats.file96_samples import LINE_BYTES, PER_LINE, plain_samples
 from seisbatch.formats.fortran import e16_8_lines, e_format, g_format
 from seisbatch.formats.text import Line, decoded, header_text, parse_number, quoted
 from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Moment, Ray, Trace
@@ -22,6 +24,10 @@ GREEN_SLOTS = (*FUNCTIONS, *PRESSURES)
 _COMPONENT_CODES = {"Z": 1, "N": 2, "E": 3, "R": 4, "T": 5}
 _OTHER_CODE = 6
 _DATE = ("YEAR", "MONTH", "DAY", "HOUR", "MINUTE", "SECOND")
+_LINES_AT_ONCE = 4096
+
+# Most of a header's numbers stood in the one before.
+_g_field, _e_field = lru_cache(256)(g_format), lru_cache(256)(e_format)
 
 
 class Layout(NamedTuple):
@@ -47,9 +53,14 @@ class Block(NamedTuple):
         """The place of each trace among the 21, counted from 1."""
         return tuple(slot for slot, code in enumerate(self.layout.codes, 1) if code)
 
-    def with_samples(self, change: Callable[[Trace], Floats]) -> "Block":
-        traces = tuple(replace(trace, samples=change(trace)) for trace in self.gather.traces)
-        return Block(replace(self.gather, traces=traces), self.layout)
+    def filtered(self, change: Callable[[Floats, float], Floats]) -> "Block":
+        """`change` takes samples [trace, time] and their interval in s."""
+        traces = []
+        for (dt, _), group in groupby(self.gather.traces, lambda trace: (trace.dt_s, len(trace.samples))):
+            alike = list(group)
+            rows = change(np.array([trace.samples for trace in alike]), dt)
+            traces += [replace(trace, samples=row) for trace, row in zip(alike, rows, strict=True)]
+        return Block(replace(self.gather, traces=tuple(traces)), self.layout)
 
     def only(self, slot: int) -> "Block":
         """One of `slots`, as a block of its own."""
@@ -69,15 +80,27 @@ def write_file96(stream: BinaryIO, gathers: Iterable[Gather]) -> None:
 def write_blocks(stream: BinaryIO, blocks: Iterable[Block]) -> None:
     for gather, layout in blocks:
         pieces = [_station_header(gather, layout).encode()]
-        for trace in gather.traces:
+        for trace, lines in zip(gather.traces, _sample_lines(gather.traces), strict=True):
             header = (
                 f"{header_text(trace.name, 8)}\n"
                 f"{trace.dip + 0.0:10.3f} {trace.azimuth:10.3f} "
-                f"{g_format(trace.dt_s, 12, 5)} {len(trace.samples):5d}\n"
+                f"{_g_field(trace.dt_s, 12, 5)} {len(trace.samples):5d}\n"
                 f"{_moment_text(trace.start)}\n"
             )
-            pieces += header.encode(), e16_8_lines(trace.samples)
+            pieces += header.encode(), lines
         stream.write(b"".join(pieces))
+
+
+def _sample_lines(traces: Sequence[Trace]) -> list[bytes]:
+    """Short traces are formatted all at once, as each call has a cost of its own."""
+    ends = list(accumulate((-(-len(trace.samples) // PER_LINE) for trace in traces), initial=0))
+    if len(traces) == 1 or ends[-1] > _LINES_AT_ONCE:
+        return [e16_8_lines(trace.samples) for trace in traces]
+    joined = np.zeros(PER_LINE * ends[-1])
+    for trace, first in zip(traces, ends, strict=False):
+        joined[PER_LINE * first : PER_LINE * first + len(trace.samples)] = trace.samples
+    text = e16_8_lines(joined)
+    return [text[LINE_BYTES * first : LINE_BYTES * last] for first, last in pairwise(ends)]
 
 
 def _usual_layout(gather: Gather) -> Layout:
@@ -93,8 +116,8 @@ def _station_header(gather: Gather, layout: Layout) -> str:
     ray = gather.ray
 
     def place(position: tuple[float, ...], depth: float) -> str:
-        latitude, longitude = np.nan_to_num(position, nan=UNDEFINED)
-        return f"{latitude:13.6f} {longitude:13.6f} {g_format(depth, 18, 7)}"
+        latitude, longitude = _marked(position)
+        return f"{latitude:13.6f} {longitude:13.6f} {_g_field(depth, 18, 7)}"
 
     lines = (
         f"FILE{layout.capacity:02d}.02",
@@ -106,12 +129,12 @@ def _station_header(gather: Gather, layout: Layout) -> str:
         header_text(gather.station, 8),
         place(ray.receiver_position, ray.receiver_depth_km),
         f"{ray.distance_km:15.4f} {layout.degrees:15.4f} "
-        f"{g_format(ray.azimuth, 18, 7)} {g_format(ray.back_azimuth, 18, 7)}",
+        f"{_g_field(ray.azimuth, 18, 7)} {_g_field(ray.back_azimuth, 18, 7)}",
         header_text(gather.pulse_note, 80),
         header_text(gather.model_name, 80),
         header_text(gather.pressure_units, 16),
-        "".join(g_format(time, 20, 10) for time in np.nan_to_num(ray.arrivals_s, nan=UNDEFINED)),
-        "".join(e_format(constant, 12, 4) for constant in ray.source_medium),
+        "".join(_g_field(time, 20, 10) for time in _marked(ray.arrivals_s)),
+        "".join(_e_field(constant, 12, 4) for constant in ray.source_medium),
         "LINE15",
         "LINE16",
         "".join(f"{code:3d}" for code in layout.codes) + "  0" * (len(GREEN_SLOTS) - len(layout.codes)),
@@ -121,7 +144,7 @@ def _station_header(gather: Gather, layout: Layout) -> str:
 
 def _moment_text(moment: Moment) -> str:
     year, month, day, hour, minute, second = moment
-    return f"{year:5d} {month:2d} {day:2d} {hour:2d} {minute:2d} {g_format(second, 12, 5)}"
+    return f"{year:5d} {month:2d} {day:2d} {hour:2d} {minute:2d} {_g_field(second, 12, 5)}"
 
 
 def read_file96(stream: BinaryIO, name: str) -> Iterator[Block]:
@@ -149,16 +172,18 @@ class _Reader:
         self._double_spaced = self._number == first.number + 4
         units, processing = self._text(), self._text()
         event = self._filled()
-        *_, source_latitude, source_longitude, source_depth = event.numbers((*_DATE, "LAT", "LON", "DEPTH"))
+        *date, source_latitude, source_longitude, source_depth = _numbers(
+            event, (*_DATE, "LAT", "LON", "DEPTH")
+        )
         station = self._text()
-        *receiver_position, receiver_depth = self._filled().numbers(("LAT", "LON", "DEPTH"))
-        distance, degrees, azimuth, back_azimuth = self._filled().numbers(("KM", "DEGREES", "AZ", "BAZ"))
+        *receiver_position, receiver_depth = _numbers(self._filled(), ("LAT", "LON", "DEPTH"))
+        distance, degrees, azimuth, back_azimuth = _numbers(self._filled(), ("KM", "DEGREES", "AZ", "BAZ"))
         pulse, model, pressure_units = self._text(), self._text(), self._text()
-        arrivals = self._filled().numbers(("TP", "TSV", "TSH"))
-        medium = self._filled().numbers(("A", "C", "F", "L", "N", "RHO"))
+        arrivals = _numbers(self._filled(), ("TP", "TSV", "TSH"))
+        medium = _numbers(self._filled(), ("A", "C", "F", "L", "N", "RHO"))
         self._text(), self._text()
         flags = self._filled()
-        codes = tuple(math.ceil(abs(code)) for code in flags.numbers())
+        codes = tuple(math.ceil(abs(code)) for code in _numbers(flags))
         if not any(codes):
             raise flags.error("the flags announce no trace; check the program that wrote them")
         ray = Ray(
@@ -173,7 +198,7 @@ class _Reader:
             _known(receiver_position),
         )
         traces = tuple(self._trace() for code in codes if code)
-        origin = _moment(event, event.numbers()[: len(_DATE)])
+        origin = _moment(event, date)
         gather = Gather(
             ray, traces, units, model, pulse, processing, station, synthetic, origin, pressure_units
         )
@@ -181,34 +206,32 @@ class _Reader:
 
     def _trace(self) -> Trace:
         first = self._filled()
-        name, sampling = ("", first) if len(first.tokens()) >= 4 else (first.text.strip(), self._filled())
-        dip, azimuth, dt, count = sampling.numbers(("INCIDENCE", "AZIMUTH", "DT", "NPTS"))
+        name = first.text.strip()
+        name, sampling = (
+            ("", first) if not name.isalnum() and len(first.tokens()) >= 4 else (name, self._filled())
+        )
+        dip, azimuth, dt, count = _numbers(sampling, ("INCIDENCE", "AZIMUTH", "DT", "NPTS"))
         if dt <= 0 or count < 1 or not count.is_integer():
             raise sampling.error(f"{count:g} samples {dt:g} s apart are not a trace; mend the header")
         start = self._filled()
-        moment = _moment(start, start.numbers(_DATE))
+        moment = _moment(start, _numbers(start, _DATE))
         return Trace(name.upper(), self._samples(int(count), sampling), dt, moment, dip, azimuth)
 
     def _samples(self, count: int, claim: Line) -> Floats:
         pieces, missing = [], count
         while missing > 0:
-            lines = list(islice(self._lines, min(-(-missing // 4), 100_000)))
+            lines = list(islice(self._lines, min(-(-missing // PER_LINE), _LINES_AT_ONCE)))
             if not lines or _cut_in_a_number(lines[-1]):
                 self._number += len(lines)
                 raise self._ended(f"inside a trace of {count} samples")
-            try:
-                values = np.array("".join(lines).split(), np.float64)
-                plain = bool(np.isfinite(values).all())
-            except ValueError:
-                plain = False
-            if not plain:
+            if (values := plain_samples("".join(lines))) is None:
                 numbered = enumerate(lines, self._number + 1)
                 rows = (_sample_row(Line(self._name, *pair), count, claim) for pair in numbered)
                 values = np.array([value for row in rows for value in row])
             self._number += len(lines)
             pieces.append(values)
             missing -= len(values)
-        return np.concatenate(pieces)[:count]
+        return (pieces[0] if len(pieces) == 1 else np.concatenate(pieces))[:count]
 
     def _next(self) -> Line | None:
         text = self._lines.readline(4096)
@@ -255,6 +278,21 @@ def _sample_row(line: Line, count: int, claim: Line) -> list[float]:
 def _cut_in_a_number(line: str) -> bool:
     """Whether the last line stops short of its last exponent, which would read as a much larger number."""
     return not line[-1].isspace() and not re.search(r"[ED][+-][0-9]{2,3}$", line, re.IGNORECASE)
+
+
+def _marked(values: Iterable[float]) -> list[float]:
+    return [UNDEFINED if math.isnan(value) else value for value in values]
+
+
+def _numbers(line: Line, names: Sequence[str] | None = None) -> list[float]:
+    """As `Line.numbers`, and several times faster for what a program wrote."""
+    try:
+        values = list(map(float, line.text.split()))
+    except ValueError:
+        return line.numbers(names)
+    return (
+        values if len(values) == len(names or values) and math.isfinite(sum(values)) else line.numbers(names)
+    )
 
 
 def _known(values: list[float]) -> tuple[float, ...]:

@@ -8,7 +8,6 @@ from seisbatch.arrays import Floats
 from seisbatch.legacy.flags import Flag, Options, blamed_on
 from seisbatch.legacy.traces.pipes import filter_traces
 from seisbatch.waveforms.filters import MAX_ORDER, butterworth_filter
-from seisbatch.waveforms.gather import Trace
 
 log = logging.getLogger(__name__)
 
@@ -31,11 +30,11 @@ def main(options: Options) -> None:
     def warn_once() -> None:
         log.warning("-fh %g has no effect on traces whose Nyquist frequency is below it", high)
 
-    def filtered(trace: Trace) -> Floats:
-        if 0.5 / trace.dt_s < high < math.inf:
+    def filtered(samples: Floats, dt_s: float) -> Floats:
+        if 0.5 / dt_s < high < math.inf:
             warn_once()
-        from_rest = trace.samples - trace.samples[0]
-        return butterworth_filter(from_rest, trace.dt_s, low_hz=low, high_hz=high, order=order or 1)
+        from_rest = samples - samples[:, :1]
+        return butterworth_filter(from_rest, dt_s, low_hz=low, high_hz=high, order=order or 1)
 
     with blamed_on(low_hz="-fl and -fh"):
         filter_traces(filtered)

@@ -8,4 +8,4 @@ FLAGS = ()
 
 
 def main(options: Options) -> None:
-    filter_traces(lambda trace: differenced(trace.samples, trace.dt_s, 1))
+    filter_traces(lambda samples, dt: differenced(samples, dt, 1))

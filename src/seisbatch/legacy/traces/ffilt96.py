@@ -7,7 +7,6 @@ from seisbatch.formats.pole_zero import read_pole_zero
 from seisbatch.legacy.flags import Flag, Options, blamed_on
 from seisbatch.legacy.traces.pipes import filter_traces
 from seisbatch.legacy.traces.responses import POLE_ZERO_FLAG, RESPONSE_FLAGS, TAPER_PERCENT, prepared, removes
-from seisbatch.waveforms.gather import Trace
 from seisbatch.waveforms.transfer import apply_response, remove_response
 
 FLAGS = (
@@ -35,11 +34,11 @@ def main(options: Options) -> None:
     if removing and level_at:
         options.warn_unused("-W", "with -FL or -FH")
 
-    def filtered(trace: Trace) -> Floats:
-        samples = prepared(trace.samples, options, percent)
+    def filtered(samples: Floats, dt_s: float) -> Floats:
+        samples = prepared(samples, options, percent)
         if removing:
-            return remove_response(samples, trace.dt_s, response, water_level=level, level_at_hz=level_at)
-        return apply_response(samples, trace.dt_s, response)
+            return remove_response(samples, dt_s, response, water_level=level, level_at_hz=level_at)
+        return apply_response(samples, dt_s, response)
 
     with blamed_on(response=name):
         filter_traces(filtered)

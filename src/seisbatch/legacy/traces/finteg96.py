@@ -9,4 +9,4 @@ FLAGS = (Flag("-DC", "subtract the first sample from all, before summing"),)
 
 def main(options: Options) -> None:
     levelled = "-DC" in options
-    filter_traces(lambda trace: differenced(trace.samples - levelled * trace.samples[0], trace.dt_s, -1))
+    filter_traces(lambda samples, dt: differenced(samples - levelled * samples[:, :1], dt, -1))

@@ -41,7 +41,7 @@ def removes(options: Options, its_flags: str) -> bool:
 
 
 def prepared(samples: Floats, options: Options, percent: float = TAPER_PERCENT) -> Floats:
-    samples = samples - samples.mean() if "-DEMEAN" in options else samples
+    samples = samples - samples.mean(axis=-1, keepdims=True) if "-DEMEAN" in options else samples
     return tapered(samples, percent) if "-TAPER" in options else samples
 
 
