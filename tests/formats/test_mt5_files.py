@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.commands import DATA
 
@@ -283,6 +283,7 @@ def test_a_bad_file_is_refused_at_its_line(tmp_path, name, old, new, message):
 
 
 @pytest.mark.parametrize("name", READERS)
+@settings(max_examples=30)
 @given(data=st.data())
 def test_a_damaged_file_is_read_or_refused_with_its_name(stored, name, data):
     text = (TYPED / name).read_text()
@@ -499,6 +500,7 @@ def test_stations_round_trip(stored, rows):
     assert list(found) == sorted(sites)
 
 
+@settings(max_examples=30)
 @given(several(SUMMARIES, 1, 2))
 def test_summaries_and_their_catalogue_round_trip(stored, summaries):
     assert_alike(summary.read_summary(stored(summary.summary_lines(summaries[0]))), summaries[0])

@@ -8,6 +8,7 @@ import numpy as np
 import obspy
 import pytest
 from obspy.imaging.beachball import MomentTensor, aux_plane, mt2axes
+from scipy.spatial.transform import Rotation
 from support import mt5
 from support.commands import execute, refused, shared
 from support.teleseisms import Quake, hudson96, noisy, place_of, ring, travel_time
@@ -493,7 +494,13 @@ def test_virginia_2011(caplog):
     run("mt5 ev -AZ")
     found = estimates()
     tensor = focal.double_couple(found["strike"], found["dip"], found["rake"])
-    assert focal.tensor_angle(tensor, focal.double_couple(21, 41, 101)) < 30  # from the Global CMT
+    axes = [
+        focal.principal_axes(each) for each in (tensor, focal.double_couple(21, 41, 101))
+    ]  # the Global CMT
+    ours, theirs = (Rotation.from_matrix(each * np.linalg.det(each)) for each in axes)
+    assert (
+        np.degrees((Rotation.create_group("D2") * ours * theirs.inv()).magnitude().min()) < 30
+    )  # Kagan's angle
     assert abs(np.log10(found["moment_nm"] / 5e17)) / 1.5 < 0.2
     assert all(f"{code} P " in caplog.text for code in ("ascn", "rpn"))
 

@@ -13,7 +13,6 @@ from seisbatch.errors import InputError
 from seisbatch.files import require_folder_of
 from seisbatch.formats.mt5 import hdr
 from seisbatch.formats.mt5.case import Case, usual_use
-from seisbatch.formats.mt5.data_types import DATA_TYPES
 from seisbatch.formats.mt5.inv import Waveform, read_waveforms, waveform_lines
 from seisbatch.formats.mt5.layout import blaming, in_any_case, write_files
 from seisbatch.formats.mt5.prm import Parameters, Source, read_parameters
@@ -53,8 +52,6 @@ FLAGS = (
     Flag("-RES", "an .INV file to write, of the residuals", str),
     Flag("-PLOT", "draw the records around their focal spheres, as PDF and PNG"),
 )
-
-_SHORT_PERIOD_HALF_WIDTH_S = 0.25
 
 log = logging.getLogger(__name__)
 
@@ -159,12 +156,7 @@ def _solved(case: Case, options: Options, *, from_nothing: bool) -> Report:
         return Report(solving.realigned(case, shift, inverting=False) if shift and case.compared else case)
     solving.require_invertible(case)
     if from_nothing or "-SEARCH" in options:
-        half_width: float | None = case.parameters.half_width_s
-        if from_nothing and "-TAU" not in options:
-            short = all(
-                DATA_TYPES[case.records[number].type_number].is_short_period for number in case.compared
-            )
-            half_width = _SHORT_PERIOD_HALF_WIDTH_S if short else None
+        half_width = None if from_nothing and "-TAU" not in options else case.parameters.half_width_s
         case = solving.searched(case, shift, half_width, from_nothing=from_nothing)
     elif shift:
         case = solving.realigned(case, shift, inverting=True)

@@ -9,6 +9,7 @@ import numpy as np
 from seisbatch.arrays import Floats
 from seisbatch.earth.teleseismic import DEEPEST_KM
 from seisbatch.formats.mt5.case import Case
+from seisbatch.formats.mt5.data_types import DATA_TYPES
 from seisbatch.formats.mt5.prm import ADJUSTABLE, Source
 from seisbatch.formats.mt5.report import duration_s, triangle_name
 from seisbatch.source import screening
@@ -19,6 +20,8 @@ from seisbatch.source.settings import Guess, Settings
 from seisbatch.source.subevents import ANGLES, PLACE, QUANTITIES, TENSOR, SubEvent, described
 
 _SAMPLES_A_RECORD = 12.0  # independent ones, until there are residuals to tell
+
+_SHORT_PERIOD_TRIANGLES = 0.25, 15  # They last 4 s, in a window of 10.
 
 log = logging.getLogger(__name__)
 
@@ -66,6 +69,11 @@ def searched(
     guesses = [_guess(case, *each) for each in enumerate(case.subevents)]
     # A delay is looked for within the span of the triangles, so the search must then choose their number.
     open_ended = from_nothing or any(guess.delay_s is None for guess in guesses[1:])
+    triangles = None if open_ended else max(len(source.time_function) for source in given.sources)
+    if half_width_s is None and all(
+        DATA_TYPES[case.records[n].type_number].is_short_period for n in case.compared
+    ):
+        half_width_s, triangles = _SHORT_PERIOD_TRIANGLES
     settings = Settings(
         model=case.model,
         rupture=setting.rupture,
@@ -73,7 +81,7 @@ def searched(
         mechanism="full" if given.tensor else "double_couple",
         subevents=guesses,
         half_width_s=half_width_s,
-        triangles=None if open_ended else max(len(source.time_function) for source in given.sources),
+        triangles=triangles,
         positive=given.positive,
         fit="amplitude" if given.amplitudes else "shape",
         max_shift_s=None if most_shift_s is None else (most_shift_s, most_shift_s),
