@@ -22,6 +22,7 @@ RANKS_HEADING = (
 class Usage(NamedTuple):
     seconds: float
     megabytes: float
+    cpu_seconds: float
 
 
 def measure(
@@ -40,7 +41,7 @@ def measure(
         seconds = time.perf_counter() - started
     if status:
         sys.exit(f"{' '.join(command)} failed:\n{Path('errors').read_text()}")
-    return Usage(seconds, resources.ru_maxrss / 1000)
+    return Usage(seconds, resources.ru_maxrss / 1000, resources.ru_utime + resources.ru_stime)
 
 
 def one_and_two_ranks(label: str, command: list[str], result: str, rounds: int) -> None:

@@ -182,7 +182,7 @@ def test_help_loads_no_numerics():
 
 
 def test_the_documented_python_examples_run(tmp_path):
-    for kind in ("greens", "relocate"):
+    for kind in ("greens", "relocate", "source"):
         seisbatch("init", kind, cwd=tmp_path)
     examples = [
         part.split("```")[0]
@@ -195,6 +195,7 @@ def test_the_documented_python_examples_run(tmp_path):
             "seismograms",
             "relocation",
             "tomography",
+            "source",
         )
         for part in (ROOT / "docs" / f"{page}.md").read_text().split("```python\n")[1:]
     ]
@@ -208,6 +209,7 @@ def test_every_public_name_and_job_key_is_documented():
     from seisbatch.jobs.relocate.model import BlockKeys
     from seisbatch.jobs.relocate.schema import RelocateKeys
     from seisbatch.jobs.seismograms.schema import SeismogramsKeys
+    from seisbatch.jobs.source.schema import GuessKeys, RuptureKeys, SourceKeys
     from seisbatch.jobs.tomography.schema import TomographyKeys
 
     for name in package.__all__:
@@ -218,6 +220,7 @@ def test_every_public_name_and_job_key_is_documented():
     for page, keys in (
         ("modes.md", ModesKeys.model_fields),
         ("seismograms.md", SeismogramsKeys.model_fields),
+        ("source.md", SourceKeys.model_fields | GuessKeys.model_fields | RuptureKeys.model_fields),
         ("relocation.md", RelocateKeys.model_fields),
         ("tomography.md", TomographyKeys.model_fields.keys() - RelocateKeys.model_fields.keys()),
         ("tomography.md", BlockKeys.model_fields),

@@ -44,6 +44,11 @@ JOBS = {
         f'{LOCATING}iterations = 3\ntracer = "layered"\nsolver_tolerance = 1e-10\n[blocks]\nsize_km = 10\n',
         ("layers.txt", "5.60", "5.61"),
     ),
+    "source": (
+        'waveforms = "teleseism.mseed"\nunits = "nm"\nevents = "teleseism.xml"\nstations = "distant.csv"\n'
+        "bootstrap = 40\ndepths_km = { start = 6, stop = 27, step = 3 }\n",
+        ("teleseism.xml", "<value>10.0<", "<value>10.01<"),
+    ),
     "sweep": (
         'model = "CUS.mod"\nsource_depths_km = 9\ndistances_km = [20, 200]\ndt_s = 0.25\nnpts = 1024\n'
         "[sweep]\nsource_depths_km = [3, 9, 27]\n",

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from obspy import Trace, UTCDateTime
+from obspy import Stream, Trace, UTCDateTime
+from obspy.core import event as qml
 from obspy.io.sac import SACTrace
 from obspy.taup import TauPyModel
 
@@ -234,3 +235,42 @@ def as_trace(wave, channel, samples, depth_km=15.0, origin=ORIGIN):
     start = origin + travel_time(wave.phase, depth_km, wave.distance_deg) + wave.start_s
     names = {"network": "XX", "station": wave.station, "channel": channel}
     return Trace(samples, {**names, "delta": wave.dt_s, "starttime": start})
+
+
+def write_quakeml(path, origins, picks=()):
+    """`origins` are names with times, latitudes, longitudes and depths. `picks` go to the first."""
+    events = [
+        qml.Event(
+            resource_id=f"smi:local/{name}",
+            origins=[
+                qml.Origin(
+                    resource_id=f"smi:local/{name}/origin",
+                    time=time,
+                    latitude=north,
+                    longitude=east,
+                    depth=1000 * depth,
+                )
+            ],
+        )
+        for name, time, north, east, depth in origins
+    ]
+    events[0].picks = [
+        qml.Pick(time=time, phase_hint=phase, waveform_id=qml.WaveformStreamID("XX", station))
+        for station, phase, time in picks
+    ]
+    qml.Catalog(events, resource_id="smi:local/synthetic").write(str(path), "QUAKEML")
+
+
+def write_example(folder):
+    """The inputs of `seisbatch init source`."""
+    rng = np.random.default_rng(8)
+    waves = noisy(ring([Quake()], 10, rng, late_s=1.5, dt_s=0.5, span_s=(-40, 80)), rng)
+    waves[6] = waves[6]._replace(samples=-waves[6].samples)
+    channels = {"P": "BHZ", "SH": "BHT"}
+    traces = [
+        as_trace(wave, channels[wave.phase], np.rint(1e9 * wave.samples).astype("i4"), 10) for wave in waves
+    ]
+    Stream(traces).write(str(folder / "teleseism.mseed"), "MSEED", reclen=512)
+    write_quakeml(folder / "teleseism.xml", [("synthetic", ORIGIN, 10, 20, 10)])
+    rows = ("XX,{},{:.4f},{:.4f}\n".format(wave.station, *place_of(wave, (10, 20))) for wave in waves[::2])
+    (folder / "distant.csv").write_text("network,station,latitude,longitude\n" + "".join(rows))

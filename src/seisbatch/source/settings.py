@@ -120,6 +120,11 @@ class Settings:
         object.__setattr__(self, "weights", {name.upper(): weight for name, weight in self.weights.items()})
         self._check_depths(self.setting.region)
         self._check_guesses()
+        if self.rupture is not None and self.rupture.speed_km_s >= self.model.vp.max():
+            problem = (
+                f"at {self.rupture.speed_km_s:g} km/s it outruns every wave in {self.model.name}; lower it"
+            )
+            raise FieldError("rupture", problem)
 
     def _check_depths(self, region: SourceRegion) -> None:
         if self.depths_km is not None:

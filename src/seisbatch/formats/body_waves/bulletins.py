@@ -1,5 +1,6 @@
 """The earthquakes of a set of waveforms: from a QuakeML or CMTSOLUTION file, or from SAC's headers."""
 
+import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -20,6 +21,8 @@ from seisbatch.waveforms.mechanisms import mw_from_moment
 
 _ARRIVALS_S = (290.0, 1500.0)  # Direct waves at 30 to 90 degrees come between these times.
 _SAME_ORIGIN_S, _SAME_RECORDING_S = 5.0, 1800.0
+
+log = logging.getLogger(__name__)
 
 
 class Recorded(NamedTuple):
@@ -119,7 +122,14 @@ def _hypocentre(group: list[Segment]) -> Hypocentre:
     values = [next((value for value in column if np.isfinite(value)), np.nan) for column in columns]
     date = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=_time(group[0]))
     name = next((name for name in names if re.search(r"\w", name)), f"{date:%Y%m%d%H%M%S}")
-    return Hypocentre(name, *values)
+    event = Hypocentre(name, *values)
+    if np.isnan(event.time):
+        log.warning(
+            "%s: the header o is missing, so the reference time is taken as the origin", group[0].path
+        )
+        if np.ptp([segment.reference for segment in group]) < _SAME_ORIGIN_S:
+            return event._replace(time=group[0].reference)
+    return event
 
 
 def _check(event: Hypocentre, path: Path) -> None:

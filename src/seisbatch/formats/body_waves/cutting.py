@@ -16,8 +16,11 @@ from seisbatch.formats.body_waves.segments import Marker, Segment, read_segments
 from seisbatch.source.records import SETTLING_S, BodyWave
 from seisbatch.source.solution import USUAL_DEPTH_KM
 
-# Spans, in seconds after the onset: that which is kept; that which must have no gap; that which must be there.
-_KEPT_S, _UNBROKEN_S, _NEEDED_S = (-SETTLING_S - 30, 600.0), (-5.0, 60.0), (-1.0, 15.0)
+# Spans, in seconds after the onset.
+_KEPT_S = -SETTLING_S - 30, 600.0
+_NOTED_S = -60.0, 240.0  # A gap here shortens the record, with a message.
+_UNBROKEN_S = -5.0, 60.0  # A gap here loses it.
+_NEEDED_S = -1.0, 15.0
 _LABELS = {
     "P": re.compile(r"[IEie]?P([UDC+\- ]?[0-4]?)?|p"),
     "SH": re.compile(r"[IEie]?S[HVhv]?([UD+\- ]?[0-4]?)?|s"),
@@ -45,10 +48,9 @@ def cut_records(plan: Plan) -> tuple[list[BodyWave], list[str]]:
         pick = picked_onset(planned, origin + times)
         onset = origin + times[int(planned.phase == "SH")] if pick is None else pick
         try:
-            parts = [_cut(planned, component, onset, read) for component in planned.components]
+            parts = [_cut(planned, component, onset, read, left_out) for component in planned.components]
         except _UnusableError as error:
-            guessed = pick is None and np.isnan(plan.hypocentre.time)
-            left_out.append(f"{error}; it is left out" + " (the origin time, header o, is missing)" * guessed)
+            left_out.append(f"{error}; it is left out")
         else:
             records.append(replace(_summed(parts), picked=pick is not None))
     return records, left_out
@@ -73,7 +75,7 @@ def picked_onset(planned: Planned, predicted: Floats) -> float | None:
     return found[0].time if found else None
 
 
-def _cut(planned: Planned, component: Component, onset: float, read: Reader) -> BodyWave:
+def _cut(planned: Planned, component: Component, onset: float, read: Reader, left_out: list[str]) -> BodyWave:
     segments, phase = component.segments, planned.phase
     path, dt = segments[0].path, segments[0].dt_s
     times, samples = _joined(segments, onset, read)
@@ -84,10 +86,13 @@ def _cut(planned: Planned, component: Component, onset: float, read: Reader) -> 
             f"and must cover {_NEEDED_S[0]:+g} to {_NEEDED_S[1]:+g} s"
         )
     missing = times[~np.isfinite(samples) | _flat(samples, max(_FLAT_SAMPLES, round(_FLAT_S / dt)))]
-    if len(gap := missing[(missing >= _UNBROKEN_S[0]) & (missing <= _UNBROKEN_S[1])]):
-        raise _UnusableError(
-            f"{path}: {segments[0].code.channel} has a gap, or is clipped, {gap[0]:+.1f} s from the {phase} onset"
-        )
+    if len(near := missing[(missing >= _NOTED_S[0]) & (missing <= _NOTED_S[1])]):
+        inside = near[(near >= _UNBROKEN_S[0]) & (near <= _UNBROKEN_S[1])]
+        when = inside[0] if len(inside) else near[abs(near).argmin()]
+        gap = f"{path}: {segments[0].code.channel} has a gap, or is clipped, {when:+.1f} s from the {phase} onset"
+        if len(inside):
+            raise _UnusableError(gap)
+        left_out.append(f"{gap}; what lies beyond is left out")
     whole = (times > missing[missing < 0].max(initial=-np.inf)) & (
         times < missing[missing > 0].min(initial=np.inf)
     )

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
-
 from seisbatch.errors import FieldError
 from seisbatch.formats.body_waves import bulletins
 from seisbatch.formats.body_waves.cutting import cut_records
@@ -38,11 +36,6 @@ def plans_of(
             count = f"{plan.hypocentre.name} has {len(plan.records):,} records"
             raise FieldError(
                 "waveforms", f"{count}, and the limit is {MOST_RECORDS:,}; thin the dense arrays"
-            )
-        unpicked = [record.components[0].segments[0].path for record in plan.records if not record.markers]
-        if unpicked and np.isnan(plan.hypocentre.time):
-            log.warning(
-                "%s: the header o is missing, so the reference time is taken as the origin", unpicked[0]
             )
     matched = {segment.path for event in found for segment in event.segments}
     return plans, [

@@ -1,7 +1,7 @@
 """Unbroken stretches of one channel, from a SAC or a miniSEED file."""
 
 import re
-from datetime import UTC, datetime, timedelta
+from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
-from seisbatch.formats.sac import SacFile, read_sac
+from seisbatch.formats.sac_header import SacHeader
+from seisbatch.formats.sac_storage import load_sac
 from seisbatch.formats.text import open_input
 from seisbatch.formats.xml_files import read_with_obspy
 from seisbatch.source.solution import Hypocentre
@@ -73,8 +74,8 @@ def read_segments(path: Path) -> list[tuple[Segment, Floats]]:
     with open_input(path, "waveform file") as stream:
         is_miniseed = _MINISEED.match(stream.read(8))
     if not is_miniseed:
-        sac = read_sac(path)
-        return [(_from_sac(path, sac), sac.samples)]
+        header, values, _ = load_sac(path)
+        return [(_from_sac(path, header), np.frombuffer(values, np.float32).astype(float))]
     return [
         (
             Segment(path, Code(*trace.id.upper().split(".")[:4]), *_sampling(trace.stats)),
@@ -89,16 +90,19 @@ def _sampling(stats: Any) -> tuple[float, float, int]:
     return stats.starttime.timestamp, stats.delta, stats.npts
 
 
-def _from_sac(path: Path, sac: SacFile) -> Segment:
-    number, text = _words(sac)
+def _from_sac(path: Path, header: SacHeader) -> Segment:
+    number, text = header.number, header.text
+    if header.series > 1:
+        raise InputError.at(path, None, "this SAC file is not an evenly sampled trace; give one")
     for name, meaning in (("delta", "sampling interval"), ("b", "time of the first sample")):
-        if not np.isfinite(number(name)) or (name == "delta" and number(name) <= 0):
+        if not (0 if name == "delta" else -1e10) < number(name) < 1e10:
             raise InputError.at(path, None, f"the header {name} does not give the {meaning}; set it")
-    if number("leven") == 0:
-        raise InputError.at(path, None, "the samples are unevenly spaced; resample them")
-    zero, depth = _reference(path, sac), number("evdp")
+    for name in ("o", "stla", "stlo", "evla", "evlo", "evdp", "gcarc", "az", "baz", "cmpaz", "cmpinc"):
+        if abs(number(name)) > 1e10:
+            raise InputError.at(path, None, f"the header {name} is {number(name):g}; mend it")
+    zero, depth = _reference(header), number("evdp")
     hypocentre = Hypocentre(
-        text("kevnm"),
+        _name(header),
         zero + number("o"),
         number("evla"),
         number("evlo"),
@@ -111,7 +115,7 @@ def _from_sac(path: Path, sac: SacFile) -> Segment:
         Code(*(text(name).upper() for name in ("knetwk", "kstnm", "khole", "kcmpnm"))),
         zero + number("b"),
         number("delta"),
-        len(sac.samples),
+        header.npts,
         number("stla"),
         number("stlo"),
         number("cmpaz"),
@@ -124,35 +128,19 @@ def _from_sac(path: Path, sac: SacFile) -> Segment:
             for name in _MARKERS
             if np.isfinite(number(name))
         ),
-        _DERIVATIVES.get(int(np.nan_to_num(number("idep")))),
+        _DERIVATIVES.get(int(number("idep", 0))),
     )
 
 
-def _reference(path: Path, sac: SacFile) -> float:
+def _name(header: SacHeader) -> str:
+    return (
+        (str(header.stored("kevnm")).ljust(8) + header.text("kevnmc")).strip() if header.text("kevnm") else ""
+    )
+
+
+def _reference(header: SacHeader) -> float:
     """Synthetics often have no date, and then count from 1970."""
-    number, _ = _words(sac)
-    year, day, *clock = (number(f"nz{name}") for name in ("year", "jday", "hour", "min", "sec", "msec"))
-    if not year > 0:
+    if (day := header.reference_day()) is None:
         return 0.0
-    try:
-        midnight = datetime(int(year), 1, 1, tzinfo=UTC) + timedelta(days=day - 1)
-    except (ValueError, OverflowError):
-        raise InputError.at(
-            path, None, f"day {day:g} of {year:g} is not a date; mend nzjday and nzyear"
-        ) from None
-    return midnight.timestamp() + float(np.nan_to_num(clock) @ [3600, 60, 1, 1e-3])
-
-
-def _words(sac):
-    from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
-
-    def number(name):
-        v = sac.floats[FLOATHDRS.index(name)] if name in FLOATHDRS else sac.integers[INTHDRS.index(name)]
-        return np.nan if v == -12345 else float(str(v))
-
-    def text(name):
-        i = 8 * STRHDRS.index(name)
-        t = sac.strings[i : i + (16 if name == "kevnm" else 8)].decode("latin-1").replace("-12345", "")
-        return t.strip(" \0")
-
-    return number, text
+    clock = [header.number(f"nz{name}", 0) for name in ("hour", "min", "sec", "msec")]
+    return 86400.0 * (day - date(1970, 1, 1)).days + float(np.dot(clock, [3600, 60, 1, 1e-3]))

@@ -1,5 +1,6 @@
 """The keys of a `source` job."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +9,15 @@ from pydantic import Field
 from seisbatch.formats.body_waves.metadata import COUNTS, Metadata
 from seisbatch.formats.body_waves.reading import plans_of
 from seisbatch.formats.model96 import read_model96
+from seisbatch.formats.mt5.responses import KINDS, Constants, read_response
 from seisbatch.formats.pole_zero import read_pole_zero
+from seisbatch.formats.text import read_text
 from seisbatch.jobs.jobfile import JobFile, Table
 from seisbatch.jobs.source.work import SourceWork
 from seisbatch.jobs.values import listed_values
 from seisbatch.source.settings import INSTRUMENTS, Comparison, Guess, Mechanism, Settings
 from seisbatch.source.subevents import Rupture
-from seisbatch.waveforms.instruments import Response
+from seisbatch.waveforms.instruments import Response, galvanometric
 
 Files = str | list[str]
 Pair = float | list[float]
@@ -123,7 +126,14 @@ def _settings(job: JobFile, keys: SourceKeys) -> Settings:
 def _instrument(job: JobFile, name: str) -> str | Response:
     if name.lower() in INSTRUMENTS or not job.resolve(name).is_file():
         return name.lower()
-    return read_pole_zero(job.input("instrument", name))
+    path = job.input("instrument", name)
+    word = read_text(path, "response file").lstrip().lower()
+    if word[:2] not in KINDS or re.match(r"constant\s+[-+.\d]", word):
+        return read_pole_zero(path)
+    found = read_response(path)
+    return (
+        galvanometric(*found[:4]).with_gain(1, found.gain_period_s) if isinstance(found, Constants) else found
+    )
 
 
 def _weights(job: JobFile, table: dict[str, Any], prefix: str = "") -> dict[str, float]:
