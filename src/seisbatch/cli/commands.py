@@ -82,8 +82,9 @@ def legacy(given: Namespace) -> None:
     if given.program:
         raise InputError(f"put {given.program} straight after 'legacy', with no --link")
     if given.link is None:
-        print("\n".join(f"{name:<15}{about}" for name, about in PROGRAMS.items()))
+        width = max(map(len, PROGRAMS)) + 2
+        print("\n".join(f"{name:<{width}}{about}" for name, about in PROGRAMS.items()))
         return
     link_programs(given.link)
     folder = shlex.quote(str(given.link.resolve()))
-    print(f'linked {", ".join(PROGRAMS)}\nto use them: export PATH={folder}:"$PATH"')
+    print(f'linked {len(PROGRAMS)} programs\nto use them: export PATH={folder}:"$PATH"')

@@ -148,6 +148,24 @@ class LayeredModel:
     def renamed(self, name: str) -> "LayeredModel":
         return replace(self, name=name)
 
+    def to_anisotropic(self) -> "LayeredModel":
+        """The same layers, described by the five constants of transverse isotropy."""
+        if not self.isotropic:
+            return self
+        lame = self.vp**2 - 2 * self.vs**2
+        problem = "Vs is {} km/s, above Vp/√2, so that VPF = √(Vp² − 2 Vs²) does not exist; lower it"
+        require("vs", self.vs, lame >= 0, problem)
+        return replace(self, vph=self.vp, vsh=self.vs, vpf=np.sqrt(lame))
+
+    def to_isotropic(self) -> "LayeredModel":
+        """The Voigt average over all directions (Dahlen and Tromp 1998, equations 8.191 and 8.192)."""
+        if self.isotropic:
+            return self
+        a, c, f, rigidity, n = self.love_constants() / self.density
+        bulk, shear = (c + 4 * a - 4 * n + 4 * f) / 9, (c + a + 6 * rigidity + 5 * n - 2 * f) / 15
+        vp, vs = np.sqrt(bulk + 4 / 3 * shear), np.sqrt(shear)
+        return replace(self, vp=vp, vs=vs, vph=None, vsh=None, vpf=None)
+
     def first_layer(self) -> "LayeredModel":
         """The top layer alone, and flat."""
         columns = {name: getattr(self, name) for name in COLUMNS + TI_COLUMNS}

@@ -1,5 +1,6 @@
 """The list of legacy programs, and the links that put them on a user's path."""
 
+import os
 import shlex
 from collections.abc import Sequence
 from importlib import import_module
@@ -12,9 +13,10 @@ from seisbatch.legacy.flags import parse_flags, usage
 
 # Each family is a package here. Its PROGRAMS lists its modules that have FLAGS and main(options); one that
 # shares its work out sets ON_ALL_RANKS. MODULES, if it has that, names those that serve a second program.
+# A program whose words are not all flags and values has respell(arguments), which makes them so.
 _FAMILIES = [
     import_module(f"seisbatch.legacy.{name}")
-    for name in ("wavenumber", "surface", "traces", "modes", "tomography")
+    for name in ("wavenumber", "surface", "traces", "models", "plots", "modes", "tomography")
 ]
 PROGRAMS: dict[str, str] = {name: about for family in _FAMILIES for name, about in family.PROGRAMS.items()}
 
@@ -23,7 +25,9 @@ _LINK_MARK = "# Made by: seisbatch legacy --link"
 
 def run_program(name: str, arguments: Sequence[str]) -> None:
     if name not in PROGRAMS:
-        raise InputError(f"there is no legacy program {name!r}; choose from {', '.join(PROGRAMS)}")
+        raise InputError(
+            f"there is no legacy program {name!r}; {_suggestion(name)}list them with: seisbatch legacy"
+        )
     (family,) = (family for family in _FAMILIES if name in family.PROGRAMS)
     module = getattr(family, "MODULES", {}).get(name, name.lower())
     program = import_module(f"{family.__name__}.{module}")
@@ -32,7 +36,15 @@ def run_program(name: str, arguments: Sequence[str]) -> None:
         if is_root:
             print(usage(name, PROGRAMS[name], program.FLAGS))
     elif is_root or getattr(program, "ON_ALL_RANKS", False):
-        program.main(parse_flags(name, program.FLAGS, arguments))
+        options = parse_flags(name, program.FLAGS, getattr(program, "respell", list)(arguments))
+        options.words = arguments
+        program.main(options)
+
+
+def _suggestion(name: str) -> str:
+    from difflib import get_close_matches
+
+    return "".join(f"try {match}, or " for match in get_close_matches(name, PROGRAMS, 1))
 
 
 def link_programs(folder: Path) -> None:
@@ -47,6 +59,13 @@ def link_programs(folder: Path) -> None:
                 f'#!/bin/sh\n{_LINK_MARK}\nexec {shlex.join(own_command())} legacy {name} "$@"\n'
             )
             draft.chmod(0o755)
+
+
+def original_program(name: str) -> Path | None:
+    """The real program of this name, which a link may hide on the path."""
+    candidates = (Path(folder, name).absolute() for folder in os.get_exec_path())
+    usable = (path for path in candidates if os.access(path, os.R_OK | os.X_OK) and path.is_file())
+    return next((path for path in usable if not _is_link(path)), None)
 
 
 def _is_link(path: Path) -> bool:

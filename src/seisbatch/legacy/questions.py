@@ -5,20 +5,28 @@ import sys
 from seisbatch.errors import InputError
 from seisbatch.formats.text import Line, decoded
 
+STANDARD_INPUT = "standard input"
+
 
 class Questions:
     def __init__(self) -> None:
-        self._asking = sys.stdin.isatty()
-        self._lines = enumerate(decoded(sys.stdin.buffer) if not self._asking else sys.stdin, 1)
+        self.interactive = sys.stdin.isatty()
+        self._lines = enumerate(decoded(sys.stdin.buffer) if not self.interactive else sys.stdin, 1)
 
-    def ask(self, question: str) -> Line:
+    def ask(self, question: str, *, may_be_blank: bool = False) -> Line:
         """The next line that is not blank. The question is shown only to a person."""
-        if self._asking:
+        if (line := self.ask_until_end(question, may_be_blank=may_be_blank)) is None:
+            raise InputError(f"standard input ends before this answer: {question}; add it")
+        return line
+
+    def ask_until_end(self, question: str, *, may_be_blank: bool = False) -> Line | None:
+        """The same, or None at the end of the input."""
+        if self.interactive:
             print(f"{question}: ", end="", flush=True)
         for number, text in self._lines:
-            if text.strip():
-                return Line("standard input", number, text.strip())
-        raise InputError(f"standard input ends before this answer: {question}; add it")
+            if (answer := text.rstrip("\x1a").strip()) or may_be_blank:
+                return Line(STANDARD_INPUT, number, answer)
+        return None
 
     def ask_name(self, question: str) -> str:
         """A word, or all that is between quotes, as Fortran reads it."""

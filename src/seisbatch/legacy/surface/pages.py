@@ -1,31 +1,39 @@
 """What the plot programs share: CALPLOT's frames and pens, on matplotlib."""
 
 import colorsys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
+from seisbatch.arrays import LARGEST
 from seisbatch.errors import InputError
 from seisbatch.files import replacing
+from seisbatch.formats.plt import Picture, plt_bytes
 from seisbatch.formats.surf96 import read_surf96
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.plots.dispersion import draw_observations, use_log_axis
 from seisbatch.surface.observations import Observation
 from seisbatch.surface.stack import Wave
 
+PLACE_FLAGS = (
+    Flag("-X0", "the frame's lower left corner, in inches (default 2)", float),
+    Flag("-Y0", "(default 1)", float),
+    Flag("-XLEN", "the frame's width in inches (default 6)", float),
+    Flag("-YLEN", "its height (default 6)", float),
+)
 FRAME_FLAGS = (
     Flag("-XMIN", "the start of the X axis (default: automatic)", float),
     Flag("-XMAX", "its end", float),
     Flag("-YMIN", "the start of the Y axis", float),
     Flag("-YMAX", "its end", float),
-    Flag("-X0", "the frame's lower left corner, in inches (default 2)", float),
-    Flag("-Y0", "(default 1)", float),
-    Flag("-XLEN", "the frame's width in inches (default 6)", float),
-    Flag("-YLEN", "its height (default 6)", float),
+    *PLACE_FLAGS,
     Flag(
         "-K", "the colour: 1 black, 2 red, 3 green, 4 blue, 1000 to 1100 red to blue; below 0, by mode", int
     ),
@@ -55,8 +63,11 @@ _LARGEST_INCHES = 40
 
 def pen(options: Options) -> Any:
     """A colour, or None for one that depends on the mode."""
-    if (code := options.get("-K", 1)) < 0:
-        return None
+    return None if (code := options.get("-K", 1)) < 0 else colour_of(code)
+
+
+def colour_of(code: int) -> Any:
+    """That of a CALPLOT pen."""
     if code >= 1000:
         return colorsys.hsv_to_rgb(min(code - 1000, 100) / 150, 1, 0.9)
     return _PENS[(code - 1) % len(_PENS)] if code else "white"
@@ -87,6 +98,28 @@ def new_frames(options: Options, count: int = 1, width: float = 6.0) -> list[Axe
     figure = Figure(figsize=(across, up))
     corners = [(left + place * (width + 0.4)) / across for place in range(count)]
     return [figure.add_axes((corner, bottom / up, width / across, height / up)) for corner in corners]
+
+
+def grow_page(panel: Axes) -> None:
+    """Enlarge the page until it holds all labels. The frames keep their sizes."""
+    figure: Any = panel.figure
+    size = figure.get_size_inches().copy()
+    page = Bbox.union([figure.get_tightbbox().padded(0.1), Bbox([(0, 0), size])])
+    for axes in figure.axes:
+        axes.set_position(Bbox((axes.get_position().get_points() * size - page.p0) / page.size))
+    figure.set_size_inches(page.size)
+
+
+def limits(options: Options, axis: str, low: float, high: float) -> tuple[float, float]:
+    """The values of -?MIN and -?MAX, with their defaults."""
+    low, high = options.get(f"-{axis}MIN", low), options.get(f"-{axis}MAX", high)
+    if low >= high:
+        raise InputError(f"-{axis}MIN {low:g} is not below -{axis}MAX {high:g}; swap or mend them")
+    if max(-low, high) > LARGEST:
+        raise InputError(
+            f"-{axis}MIN {low:g} to -{axis}MAX {high:g} is past the limit of {LARGEST:g}; mend them"
+        )
+    return low, high
 
 
 def set_limits(panel: Axes, options: Options) -> None:
@@ -128,10 +161,22 @@ def draw_observed(panel: Axes, options: Options, wave: Wave, quantity: str, **st
 
 
 def publish(panels: Sequence[Axes], name: str, listings: Mapping[str, str] | None = None) -> None:
-    """Write the page as NAME.pdf and NAME.png, and the listings; or, if one fails, nothing."""
     figure: Any = panels[0].figure
+    publish_pages([figure], name, listings)
+
+
+def publish_pages(figures: Iterable[Figure], name: str, listings: Mapping[str, str] | None = None) -> None:
+    """Write NAME.pdf, NAME.PLT, the first page as NAME.png, and the listings; or, if one fails, nothing."""
     with ExitStack() as drafts:
-        for ending in ("pdf", "png"):
-            figure.savefig(drafts.enter_context(replacing(Path(f"{name}.{ending}"))), format=ending, dpi=100)
+        pdf, plt, png = (
+            drafts.enter_context(replacing(Path(f"{name}.{ending}"))) for ending in ("pdf", "PLT", "png")
+        )
+        # Journals ask for TrueType fonts. Without a date, equal pictures have equal bytes.
+        with rc_context({"pdf.fonttype": 42}), PdfPages(pdf, metadata={"CreationDate": None}) as document:
+            for number, figure in enumerate(figures):
+                document.savefig(figure)
+                if number == 0:
+                    figure.savefig(png, format="png", dpi=100)
+        plt.write_bytes(plt_bytes(Picture(name, pdf.read_bytes())))
         for path, text in (listings or {}).items():
             drafts.enter_context(replacing(Path(path))).write_text(text)
