@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisbatch.arrays import Array, Floats
+from seisbatch.arrays import Floats
 from seisbatch.earth.layered import layer_at
 from seisbatch.earth.slowness import Speeds
 
@@ -102,7 +102,8 @@ def head_waves(
     carriers = np.arange(len(levels)) + (horizontal[1:] >= horizontal[:-1])
     path = speeds.joined(ascent.speeds) if ascent else speeds
     for first in range(0, len(levels), _INTERFACES_AT_A_TIME):
-        level, carrier = (column[first : first + _INTERFACES_AT_A_TIME] for column in (levels, carriers))
+        group = slice(first, first + _INTERFACES_AT_A_TIME)
+        level, carrier = levels[group], carriers[group]
         legs = crossed(interfaces, depth, level) + crossed(interfaces, other_depth, level)
         if ascent:
             legs = np.hstack([legs, np.tile(ascent.legs, (len(legs), 1))])
@@ -137,8 +138,7 @@ def direct_rays(
 def rays_along(speeds: Speeds, legs: Floats, distances: Floats) -> Rays:
     """The ray with these legs.
 
-    Where the front of qSV folds into three, it is the last, as in CPS: the greatest p x + τ(p). That one
-    is continuous in x, while the cusps ahead of it come and go.
+    Where the front of qSV folds into three, it is the steepest, as in CPS. The other two may be earlier.
     """
     speeds, legs = speeds.take(legs > 0), legs[legs > 0]
     fastest = speeds.horizontal.max()
@@ -150,28 +150,17 @@ def rays_along(speeds: Speeds, legs: Floats, distances: Floats) -> Rays:
         p = slopes / (fastest * np.sqrt(secant2))
         return p, *speeds.crossing(p, (1 + np.outer(slopes**2, lag)) / secant2[:, None])
 
-    reach, rays = shoot(_FAN)[2] @ legs, np.full((4, len(distances)), -np.inf)
-
-    def offer(where: Array, slopes: Floats) -> None:
-        p, q, tangents = shoot(slopes)
-        times = p * distances[where] + q @ legs
-        tstar = (q + p[:, None] * tangents) @ (legs * speeds.inverse_q)
-        rays[:, where] = np.where(times > rays[0, where], [times, p, tstar, np.nan * p], rays[:, where])
-
-    rising = np.concatenate([[False], np.diff(reach) >= 0, [False]])
-    for start, end in np.flatnonzero(np.diff(rising)).reshape(-1, 2):
-        inside = (reach[start] <= distances) & (distances <= reach[end])
-        x = distances[inside]
-        after = start + np.searchsorted(reach[start : end + 1], x).clip(1)
-        short, long = (np.array([_FAN[ray], reach[ray]]) for ray in (after - 1, after))
-        for _ in range(40):  # False position
-            slopes = short[0] + (long[0] - short[0]) * (x - short[1]) / np.maximum(long[1] - short[1], 1e-300)
-            trial = np.array([slopes, shoot(slopes)[2] @ legs])
-            if (abs(trial[1] - x) <= 1e-10 * x).all():
-                break
-            short, long = np.where(trial[1] < x, trial, short), np.where(trial[1] < x, long, trial)
-        offer(inside, slopes)
+    reach = shoot(_FAN)[2] @ legs
     # A front that folds about the horizontal leaves far distances to the flattest ray.
-    if (beyond := distances > reach[-1]).any():
-        offer(beyond, np.full(beyond.sum(), _FAN[-1]))
-    return Rays(*rays)
+    x = np.minimum(distances, reach.max())
+    after = np.searchsorted(np.maximum.accumulate(reach), x, side="right").clip(max=reach.argmax())
+    short, long = (np.array([_FAN[ray], reach[ray]]) for ray in (after - 1, after))
+    for _ in range(40):  # False position
+        slopes = short[0] + (long[0] - short[0]) * (x - short[1]) / np.maximum(long[1] - short[1], 1e-300)
+        p, q, tangents = shoot(slopes)
+        trial = np.array([slopes, tangents @ legs])
+        if (abs(trial[1] - x) <= 1e-10 * x).all():
+            break
+        short, long = np.where(trial[1] < x, trial, short), np.where(trial[1] < x, long, trial)
+    tstar = (q + p[:, None] * tangents) @ (legs * speeds.inverse_q)
+    return Rays(p * distances + q @ legs, p, tstar, np.nan * p)

@@ -62,10 +62,10 @@ def layered_arrivals(
     *,
     receiver_depth_km: float = 0.0,
 ) -> Arrivals:
-    """The first P, SV or SH, or the first pP, sP or sS, which are reflected at depth 0.
+    """The first P, SV or SH, or the first pP, sP or sS, which rise to depth 0 and go on as head waves.
 
-    The model may be transversely isotropic. A spherical one is flattened. SV crosses a fluid as sound, and
-    sS is SH.
+    The model may be transversely isotropic; where the front of its SV folds into three, the steepest ray is
+    taken. A spherical model is flattened. SV crosses a fluid as sound, and sS is SH.
     """
     require_choice("phase", phase, PHASES)
     path, distances = _Path(model, phase, source_depth_km, receiver_depth_km), _distances(model, distances_km)
@@ -76,7 +76,7 @@ def layered_arrivals(
     return Arrivals(*rays[:3], depths, path.spreading(distances, rays))
 
 
-def reflections(
+def layered_reflections(
     model: LayeredModel,
     distances_km: ArrayLike,
     source_depth_km: float,

@@ -40,7 +40,7 @@ class Section:
         vectors = unit_vectors(*np.transpose([site.place for site in sites]))
         if ends is None:
             pair = np.unravel_index(np.argmin(vectors @ vectors.T), (len(sites),) * 2)
-            west, east = sorted((sites[i].place for i in pair), key=lambda place: place[::-1])
+            west, east = sorted((sites[int(i)].place for i in pair), key=lambda place: place[::-1])
             ends = west, east
         start, end = unit_vectors(*np.transpose(ends))
         left = np.cross(start, end)

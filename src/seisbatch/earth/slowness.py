@@ -43,7 +43,8 @@ class Speeds(NamedTuple):
             return cls.isotropic(vertical)._replace(inverse_q=loss)
         constants = stack.love_constants() / stack.psv_density
         horizontal = np.where(fluid, in_fluids, np.sqrt(constants[(0, 3, 4)[wave]]))
-        return cls(horizontal, vertical, loss, (-1.0, 1.0, 0.0)[wave] * ~fluid, constants[:4])
+        sheet = np.where(fluid, 0.0, (-1.0, 1.0, 0.0)[wave])
+        return cls(horizontal, vertical, loss, sheet, constants[:4])
 
     def take(self, layers: Array) -> "Speeds":
         return Speeds(*(column[..., layers] for column in self))

@@ -76,7 +76,7 @@ def write_model96(path: str | PathLike[str], model: LayeredModel, title: str | N
     """
     keywords = [choices[0] for choices in _KEYWORDS]
     keywords[0], keywords[2] = _KEYWORDS[0][not model.isotropic], _KEYWORDS[2][model.spherical]
-    title = " ".join((model.name if title is None else title).splitlines())
+    title = "".join(c if c.isprintable() else " " for c in (model.name if title is None else title))
     lines = ["MODEL.01", title, *keywords, *(f"LINE{8 + spare:02d}" for spare in range(_SPARE_LINES))]
     lines += _COLUMN_TITLES[not model.isotropic]
     width = 11 if model.isotropic else 9
@@ -88,7 +88,7 @@ def write_model96(path: str | PathLike[str], model: LayeredModel, title: str | N
             speeds = (getattr(model, column)[layer] for column in TI_COLUMNS)
             lines.append(" " * 11 + "".join(_field(value, f"{value:{width}.4f}") for value in speeds))
     with writing(Path(path)) as stream:
-        stream.write("".join(f"{line}\n" for line in lines).encode(errors="surrogateescape"))
+        stream.write("".join(f"{line}\n" for line in lines).encode())
 
 
 def _field(value: float, usual: str) -> str:

@@ -18,9 +18,8 @@ def fields(line: Line, *names: str) -> list[str]:
         if not comment:
             found.append(single.replace("''", "'") or double or bare)
     if len(found) != len(names):
-        raise line.error(
-            f"{quoted(line.text)} should be {' '.join(names)}; mend it, with quotes round any text that has blanks"
-        )
+        cure = "mend it, with quotes round any text that has blanks"
+        raise line.error(f"{quoted(line.text)} should be {' '.join(names)}; {cure}")
     return found
 
 

@@ -3,9 +3,17 @@
 import sys
 
 from seisbatch.errors import InputError
-from seisbatch.formats.text import Line, decoded
+from seisbatch.formats.text import MAX_TEXT_BYTES, Line, decoded
 
 STANDARD_INPUT = "standard input"
+
+
+def piped_lines(what: str) -> list[Line]:
+    """All of standard input. `what` names its role in messages."""
+    text = decoded(sys.stdin.buffer).read(MAX_TEXT_BYTES + 1)
+    if len(text) > MAX_TEXT_BYTES or "\0" in text:
+        raise InputError(f"{STANDARD_INPUT} is binary, or too long for a {what}; check the name")
+    return [Line(STANDARD_INPUT, *numbered) for numbered in enumerate(text.rstrip("\x1a").split("\n"), 1)]
 
 
 class Questions:

@@ -18,6 +18,7 @@ from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES
 PLAIN: dict[str, Any] = {"parse_math": False}  # for users' text
 
 _HALF_HEIGHT = 0.45  # of a trace, in rows
+_ROOMY_ROWS = 20  # Up to this many, a row has room for two lines of text.
 _AFTER_ORIGIN = "time after the origin (s)"
 _LONGEST_DELAY_S = 30 * 86400.0
 
@@ -109,7 +110,9 @@ def comparison_pages(
 
     Each trace of `others` goes under its namesake, at that one's scale if `same_scale`.
     """
-    pairs = zip(gathers, strict=True) if others is None else zip_longest(gathers, others)
+    pairs: Iterable[Sequence[Gather]] = (
+        ((gather,) for gather in gathers) if others is None else zip_longest(gathers, others)
+    )
     for pair in pairs:
         present = [gather for gather in pair if gather]
         places = _grid(present)
@@ -187,10 +190,10 @@ def profile_pages(
                 wiggle = wiggles[i].earlier(aligned * starts[i])
                 scale = (first_peak if same_scale else wiggle.peak) / gain
                 _draw(panel, row, wiggle, scale, colour, arrivals=arrivals)
-                note = f"{wiggle.peak:.2e} {units_of(*members[i])}" + f"\nfrom {starts[i]:.5g} s" * int(
-                    aligned
-                )
-                _label(panel, row, labels[i], note if len(shown) <= 20 else note.replace("\n", ", "))
+                note = f"{wiggle.peak:.2e} {units_of(*members[i])}"
+                if aligned:
+                    note += ("\n" if len(shown) <= _ROOMY_ROWS else ", ") + f"from {starts[i]:.5g} s"
+                _label(panel, row, labels[i], note)
             panel.set_xlabel("time after the first sample (s)" if aligned else _time_label(members[0][0]))
             yield figure
 
@@ -214,17 +217,17 @@ def _page(
 ) -> tuple[Figure, list[Axes]]:
     """Frames are placed by hand, since matplotlib's layout would take most of the time."""
     width, height = (6.0 if columns == 1 else 2.6), np.clip(rows * row_inches, 1.5, 8.5)
-    right = 1.2 + 0.8 * (rows > 20)
+    right = 1.2 + 0.8 * (rows > _ROOMY_ROWS)
     across, up = columns * (left + width + right), height + 1.4
-    figure, panels = Figure(figsize=(across, up)), []
+    figure = Figure(figsize=(across, up))
     for column in range(columns):
+        first = figure.axes[0] if column else None
         corner = (left + column * (left + width + right)) / across
-        panel = figure.add_axes((corner, 0.8 / up, width / across, height / up), sharex=(panels or [None])[0])
+        panel = figure.add_axes((corner, 0.8 / up, width / across, height / up), sharex=first)
         panel.set(ylim=(rows - 0.4, -0.6), yticks=[], xmargin=0)
         panel.spines[["left", "right", "top"]].set_visible(False)
-        panels.append(panel)
     figure.suptitle(title, y=1 - 0.3 / up, va="center", size=11, **PLAIN)
-    return figure, panels
+    return figure, figure.axes
 
 
 def _draw(
@@ -238,6 +241,6 @@ def _draw(
 
 
 def _label(panel: Axes, row: float, left: str, right: str, colour: Any = "black") -> None:
-    look = PLAIN | {"transform": panel.get_yaxis_transform(), "va": "center", "color": colour}
+    look: dict[str, Any] = PLAIN | {"transform": panel.get_yaxis_transform(), "va": "center", "color": colour}
     panel.text(0, row, f"{left}  ", ha="right", size=9, **look)
     panel.text(1.015, row, right, size=8, **look)

@@ -65,9 +65,13 @@ def plot_models(
     for number, model in enumerate(models):
         curves = layer_values(model, quantity)
         for values, way in zip(curves, (", vertical", ", horizontal") if curves[1:] else [""], strict=True):
-            look = style | {"color": colours[number % len(colours)], "label": model.name + way}
+            look: dict[str, Any] = style | {
+                "color": colours[number % len(colours)],
+                "label": model.name + way,
+            }
             look |= {"linestyle": "--"} if values is not curves[0] else {}
-            panel.plot(*staircase(model, values, bottom)[::-1], **look)
+            depths, steps = staircase(model, values, bottom)
+            panel.plot(steps, depths, **look)
     panel.set(xlabel=LABELS[quantity], ylabel="depth (km)", ylim=(bottom, top))
     return panel
 
@@ -84,7 +88,9 @@ def plot_section(
     """Contours of S velocity at `levels`, in km/s. Between models it is interpolated at equal depth."""
     panel = panel or Figure(figsize=(8, 4), layout="constrained").subplots()
     depths = np.linspace(0, bottom_km, _SECTION_DEPTHS)
-    along = np.union1d(np.linspace(*section.along_km[[0, -1]], _SECTION_COLUMNS), section.along_km)
+    along = np.union1d(
+        np.linspace(section.along_km[0], section.along_km[-1], _SECTION_COLUMNS), section.along_km
+    )
     speeds = section.vs(along, depths)
     shades = Normalize(*(colour_range or (levels[0], levels[-1])))
     filled = panel.contourf(along, depths, speeds, levels, cmap="RdYlBu", norm=shades, extend="both")

@@ -29,6 +29,7 @@ class Record(NamedTuple):
     y: float
     wiggles: dict[str, Wiggle | None]
     scales: Sequence[float]
+    units: str
     window_s: tuple[float, float]
     colour: Any = "black"
     stacked: bool = False
@@ -57,7 +58,8 @@ class Sheet:
         # Stacked records interleave, so that like components lie together.
         stacked = [record.y for record in self.records if record.stacked] or [0]
         pitch = max(_STACKED_PITCH, max(stacked) - min(stacked) + 1)
-        heads, levels = None, []
+        heads: list[str] = []
+        levels = []
         for number, record in enumerate(self.records):
             overlaid = sum(earlier.y == record.y for earlier in self.records[:number])
             _draw_record(panel, record, pitch, overlaid)
@@ -94,14 +96,20 @@ def _draw_record(panel: Axes, record: Record, pitch: float, overlaid: int) -> No
         panel.plot(
             across, y + HALF_HEIGHT_INCHES * wiggle.samples / (scale or 1), color=record.colour, lw=0.7
         )
-        end = x + (_STACKED_WIDTH if record.stacked else _WIDTH)
-        panel.text(
-            end, y + 0.2 - 0.42 * overlaid, f"{wiggle.peak:.2e}", ha="right", size=7, color=record.colour
-        )
+        # Over the trace's tail, or just after a short one, where it cannot be taken for its neighbour's.
+        end = min(x + (_STACKED_WIDTH if record.stacked else _WIDTH), across[-1] + 0.6)
+        peak = f"{wiggle.peak:.2e} {record.units}"
+        panel.text(end, y + 0.16 - 0.38 * overlaid, peak, ha="right", size=7, color=record.colour, **PLAIN)
         if record.stacked and record.headed:
             panel.text(x - 0.12, y, name, ha="right", va="center", size=12, **PLAIN)
-    place = _right_edge(record) + 0.15, record.y - 0.3 * overlaid
-    panel.text(*place, "\n".join(record.notes), va="center", size=9, **PLAIN)
+    panel.text(
+        _right_edge(record) + 0.15,
+        record.y - 0.3 * overlaid,
+        "\n".join(record.notes),
+        va="center",
+        size=9,
+        **PLAIN,
+    )
 
 
 def _draw_bar(panel: Axes, bar: TimeBar, y: float) -> None:

@@ -15,6 +15,7 @@ from seisbatch.plots.gathers import PLAIN, describe, units_of
 from seisbatch.waveforms.gather import Gather, Trace
 
 _DECADES = 6  # of a logarithmic axis, unless it is told otherwise
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Axis(NamedTuple):
@@ -40,7 +41,8 @@ class Axis(NamedTuple):
 
 def amplitude_spectrum(trace: Trace) -> tuple[Floats, Floats]:
     """Frequencies in Hz, and the size of the Fourier transform, in the trace's units times seconds."""
-    return np.fft.rfftfreq(len(trace.samples), trace.dt_s), trace.dt_s * abs(np.fft.rfft(trace.samples))
+    sizes = trace.dt_s * abs(np.fft.rfft(trace.samples))
+    return np.arange(len(sizes), dtype=float) / (len(trace.samples) * trace.dt_s), sizes.astype(float)
 
 
 def spectrum_pages(
@@ -69,15 +71,21 @@ def spectrum_pages(
                 use_log_axis(panel)
                 panel.locator_params("x", subs=(1,) if high > 30 * low else (1, 2, 5))
             if y_axis.logarithmic:
-                panel.set_yscale("log")
-                if heights[1] > 1e3 * heights[0]:
-                    panel.yaxis.set_minor_locator(NullLocator())
+                _use_log_heights(panel, heights)
             else:
                 panel.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
             panel.plot(x, y, color=colour, lw=0.8)
             panel.set_title(trace.name, size=10, y=1, **PLAIN)
             panel.set_ylabel(f"amplitude ({units_of(gather, trace)} × s)", **PLAIN)
         yield figure
+
+
+def _use_log_heights(panel: Axes, heights: tuple[float, float]) -> None:
+    panel.set_yscale("log")
+    if heights[1] > 1e3 * heights[0]:
+        # Plain text and few ticks, since typesetting them would take most of the time.
+        panel.yaxis.set_minor_locator(NullLocator())
+        panel.yaxis.set_major_formatter(lambda y, _: "10" + f"{round(np.log10(y))}".translate(_RAISED))
 
 
 def _page(count: int) -> tuple[Figure, list[Axes]]:

@@ -1,6 +1,5 @@
 """is2timod and ti2ismod: filters between isotropic and transversely isotropic model96 files."""
 
-import sys
 from dataclasses import replace
 from typing import Any
 
@@ -10,18 +9,14 @@ from seisbatch.arrays import Floats
 from seisbatch.errors import FieldError, InputError
 from seisbatch.files import STANDARD_OUTPUT
 from seisbatch.formats.model96 import parse_model96, write_model96
-from seisbatch.formats.text import MAX_TEXT_BYTES, Line, decoded
 from seisbatch.legacy.flags import Options
-from seisbatch.legacy.questions import STANDARD_INPUT
+from seisbatch.legacy.questions import STANDARD_INPUT, piped_lines
 
 FLAGS = ()
 
 
 def main(options: Options) -> None:
-    if len(text := decoded(sys.stdin.buffer).read(MAX_TEXT_BYTES + 1)) > MAX_TEXT_BYTES:
-        raise InputError(f"{STANDARD_INPUT} is too long for a model file; check the name")
-    lines = [Line(STANDARD_INPUT, *numbered) for numbered in enumerate(text.rstrip("\x1a").split("\n"), 1)]
-    given, title = parse_model96(lines, STANDARD_INPUT)
+    given, title = parse_model96(piped_lines("model file"), STANDARD_INPUT)
     try:
         if options.program == "is2timod":
             model, computed = given.to_anisotropic(), ["vpf"]

@@ -1,19 +1,18 @@
 """fplot396: sheets of three-component traces, by a command file."""
 
 import logging
-import sys
 from collections.abc import Iterable
 from pathlib import Path
 from string import ascii_lowercase
 
 from seisbatch.errors import InputError
 from seisbatch.formats.sheet_commands import Command, parse_commands
-from seisbatch.formats.text import Line, decoded, read_lines
+from seisbatch.formats.text import Line, read_lines
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.plots.inputs import gathers_in
-from seisbatch.legacy.questions import STANDARD_INPUT
+from seisbatch.legacy.questions import STANDARD_INPUT, piped_lines
 from seisbatch.legacy.surface.pages import colour_of, publish_pages
-from seisbatch.plots.gathers import Wiggle
+from seisbatch.plots.gathers import Wiggle, units_of
 from seisbatch.plots.sheets import Record, Sheet, TimeBar
 from seisbatch.waveforms.gather import Gather, Trace
 
@@ -27,10 +26,8 @@ log = logging.getLogger(__name__)
 
 
 def main(options: Options) -> None:
-    if name := options.get("-C"):
-        lines = read_lines(Path(name), "command file")
-    else:
-        lines = [Line(STANDARD_INPUT, *numbered) for numbered in enumerate(decoded(sys.stdin.buffer), 1)]
+    name = options.get("-C")
+    lines = read_lines(Path(name), "command file") if name else piped_lines("command file")
     if not (sheets := lay_out(parse_commands(lines))):
         problem = "no file is plotted; add FILE, and under it 'name' start end"
         raise InputError.at(name or STANDARD_INPUT, None, problem)
@@ -122,7 +119,8 @@ class _Layout:
             if self.scales is not None:
                 peaks = [peak and self.scales.setdefault(column, peak) for column, peak in enumerate(peaks)]
             look = colour_of(self.pen), self.stacked, bool(self.components), self._notes(name, gather)
-            self.sheets[-1].records.append(Record(self.y, wiggles, peaks, window, *look))
+            units = units_of(gather, gather.traces[0])
+            self.sheets[-1].records.append(Record(self.y, wiggles, peaks, units, window, *look))
             self.y -= self.spacing
         for problem in sorted(problems):
             log.warning("%s", line.error(problem))

@@ -70,7 +70,7 @@ def line_width(options: Options) -> float:
 
 
 def add_legend(panel: Axes, *, inside: bool = False) -> None:
-    lines = [line for line in panel.lines if line.get_label() and not line.get_label().startswith("_child")]
+    lines = [line for line in panel.lines if not str(line.get_label() or "_child").startswith("_child")]
     place: dict[str, Any] = (
         {"loc": "lower left"} if inside else {"loc": "upper left", "bbox_to_anchor": (1, 1)}
     )

@@ -76,9 +76,8 @@ def _speeds(options: Options, flag: str, step: float) -> list[float]:
     usual = np.arange(2.5, 6.01, step).tolist()
     if flag not in options:
         return usual
-    if not (
-        path := Path(options[flag])
-    ).exists():  # The manual's own script names files that it does not make.
+    path = Path(options[flag])
+    if not path.exists():  # The manual's own script names files that it does not make.
         log.warning("%s %s does not exist; the speeds are 2.5 to 6 km/s by %g", flag, path, step)
         return usual
     speeds: list[float] = []

@@ -1,10 +1,11 @@
 """refmod96: first arrivals and reflections, to lay over a record section."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from seisbatch.earth.phases import WAVES, layered_arrivals, reflections
+from seisbatch.earth.phases import WAVES, layered_arrivals, layered_reflections
 from seisbatch.errors import InputError
 from seisbatch.formats.model96 import read_model96
 from seisbatch.legacy.flags import Flag, Options
@@ -41,8 +42,10 @@ def main(options: Options) -> None:
     waves = [wave for wave in WAVES if f"-{wave}" in options] or ["P"]
     for wave in waves:
         first = layered_arrivals(model, abs(x), source, wave, receiver_depth_km=receiver).time_s
-        later = list(reflections(model, abs(x), source, wave, receiver_depth_km=receiver, bounces=bounces))
-        style = {"panel": panel, "linestyle": _DASHES[wave] if len(waves) > 1 else "-"}
+        later = list(
+            layered_reflections(model, abs(x), source, wave, receiver_depth_km=receiver, bounces=bounces)
+        )
+        style: dict[str, Any] = {"panel": panel, "linestyle": _DASHES[wave] if len(waves) > 1 else "-"}
         curves = [("" if i else f"later {wave}", ray.time_s) for i, ray in enumerate(later)]
         plot_travel_times(x, curves, speed, colours=[later_pen], lw=0.6 * width, **style)
         plot_travel_times(x, [(f"first {wave}", first)], speed, colours=[first_pen], lw=width, **style)

@@ -1,6 +1,7 @@
 """timmod96 and ttimmod96: a picture and a table of first arrivals."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -57,7 +58,7 @@ def main(options: Options) -> None:
     options.warn_unused(other, f"when {wave} is plotted")
     if observed in options:
         x, times = _observations(Path(options[observed]))
-        dots = {"linestyle": "none", "marker": "o", "ms": 4, "mfc": "none"}
+        dots: dict[str, Any] = {"linestyle": "none", "marker": "o", "ms": 4, "mfc": "none"}
         plot_travel_times(x, [(options[observed], times)], speed, panel=panel, **dots)
     finish(panel, options, f"first {wave}, source depth {source:g} km")
 
