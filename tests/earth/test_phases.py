@@ -141,6 +141,10 @@ def test_rays_in_a_uniform_sphere_are_chords():
     assert_allclose(arrivals.refractor_km[1:], turning[1:], atol=10)
 
 
+def test_a_true_head_wave_has_no_spreading_in_a_sphere_either():
+    assert np.isnan(layered_arrivals(replace(MOHO, spherical=True), [600, 20000], 10).spreading).all()
+
+
 def test_s_crosses_the_sea_as_sound_but_neither_sh_nor_a_source_in_it_does():
     assert_allclose(layered_arrivals(OCEAN, 0, 5, "SV").time_s, 2 / 3.5 + 3 / 1.5)
     for depth, wave in ((5, "SH"), (5, "sS"), (1, "SV"), (1, "sP")):

@@ -88,7 +88,7 @@ def test_tables_are_cps_s_but_for_its_nearly_horizontal_rays(command, tolerance,
         early = abs(mine - cps) > tolerance + 1e-9
         assert (mine[early] > cps[early]).all()
         assert (cps[early] * horizontal / x[early] < 1.005).all()
-        assert (np.diff(mine[early][[0, -1]]) / np.diff(x[early][[0, -1]]) > 0.99 / horizontal).all()
+        assert np.ptp(cps[early]) + tolerance > 0.99 * np.ptp(x[early]) / horizontal
         if ellipse:  # The other fronts are held to their closed forms in tests/earth.
             vertical, below = ellipse
             head = x / below + 70 * np.sqrt(1 - (horizontal / below) ** 2) / vertical

@@ -255,6 +255,7 @@ def test_users_text_is_not_typeset_and_silence_is_drawn():
         ("fplot396", "FILE\n'zrt' 9 0\n", "swap"),
         ("fplot396", "FILE\n'absent' 0 9\n", "line 2: there is no file96"),
         ("fplot396", "TIME\n'0' '9'\n", "put it after a FILE"),
+        ("fplot396", "FILE\nzrt 0 10\nTIME\n0 100\n", "line 4: .* give up to 32.4 s"),
         ("shwmod96", "", "name one or more"),
         ("shwmod96 -ZMIN 70 two.mod", "", "-ZMIN 70 is not below"),
         ("timmod96 two.mod one", "", "one"),

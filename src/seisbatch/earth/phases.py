@@ -32,7 +32,7 @@ class Arrivals(NamedTuple):
         tstar_s: The time in each layer over its Q at the reference frequency, summed.
         refractor_km: The depth along which a head wave runs; NaN for a direct ray.
         spreading: The amplitude over that at 1 km from the source, by the ray tube and the impedances at its
-            ends. A head wave has none, except in a sphere beyond 500 km, where it stands for a turning ray.
+            ends. A head wave has none, unless it stands for a ray that turns in a sphere, beyond 500 km.
     """
 
     time_s: Floats
@@ -177,7 +177,9 @@ class _Path:
         radius = EARTH_RADIUS_KM * np.sin(x / EARTH_RADIUS_KM) if model.spherical else x
         shrinking = stack.magnification(np.array(self.receiver))
         ratio = impedances * np.sin(takeoff) * opening / abs(radius * np.cos(incidence))
-        spreading[usable] = shrinking * np.sqrt(abs(ratio))
+        # If no deeper ray follows, this one is a true head wave, or is diffracted.
+        stays = ~direct & (p[:, -1] == p[:, len(steps) // 2])
+        spreading[usable] = np.where(stays, np.nan, shrinking * np.sqrt(abs(ratio)))
         return spreading
 
     def _layers(self, depth: float, towards: Floats) -> Integers:

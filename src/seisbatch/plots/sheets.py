@@ -44,6 +44,11 @@ class TimeBar(NamedTuple):
     times_s: tuple[float, float]
     record: Record
 
+    @property
+    def longest_s(self) -> float:
+        """The most that fits across the sheet."""
+        return (_right_edge(self.record) - _LEFT) / _inches_a_second(self.record)
+
 
 @dataclass
 class Sheet:

@@ -95,7 +95,10 @@ class _Layout:
         _require_window(line, start, end)
         if not (records := self.sheets[-1].records):
             raise line.error("TIME takes its scale from the trace above it; put it after a FILE on its page")
-        self.sheets[-1].bars.append(TimeBar(self.y, (start, end), records[-1]))
+        bar = TimeBar(self.y, (start, end), records[-1])
+        if end - start > 1.1 * bar.longest_s:  # The margins hold a little more.
+            raise line.error(f"a bar of {end - start:g} s is off the page; give up to {bar.longest_s:.3g} s")
+        self.sheets[-1].bars.append(bar)
 
     def _plot_file(self, line: Line, name: str, start: float, end: float) -> None:
         if start != _WHOLE_TRACE:
