@@ -33,7 +33,6 @@ def pages(monkeypatch):
     saved = []
 
     def keep(figure, path, format, **options):
-        path.touch()
         saved.extend([figure] * (format == "pdf"))
 
     monkeypatch.setattr(Figure, "savefig", keep)

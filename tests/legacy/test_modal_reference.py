@@ -56,7 +56,7 @@ def run(tmp_path_factory):
     def folder_of(case):
         folder = shutil.copytree(shared("reference", "surface", case), tmp_path_factory.mktemp("case") / case)
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(Figure, "savefig", lambda _, path, **options: path.touch())
+            patch.setattr(Figure, "savefig", lambda *_, **options: None)
             run_script(folder, (folder / "commands.sh").read_text())
         return folder
 

@@ -15,9 +15,7 @@ def run_legacy(command, stdin=""):
     pages, save = [], Figure.savefig
 
     def save_and_keep(figure, target, **options):
-        if options["format"] == "png":  # Rastering would double the time.
-            target.touch()
-        else:
+        if options["format"] == "pdf":  # Rastering too would double the time.
             pages.append(figure)
             save(figure, target, **options)
 

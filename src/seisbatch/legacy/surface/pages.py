@@ -3,6 +3,7 @@
 import colorsys
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -167,16 +168,17 @@ def publish(panels: Sequence[Axes], name: str, listings: Mapping[str, str] | Non
 
 def publish_pages(figures: Iterable[Figure], name: str, listings: Mapping[str, str] | None = None) -> None:
     """Write NAME.pdf, NAME.PLT, the first page as NAME.png, and the listings; or, if one fails, nothing."""
+    pdf, png = BytesIO(), BytesIO()
+    # Journals ask for TrueType fonts. Without a date, equal pictures have equal bytes.
+    with rc_context({"pdf.fonttype": 42}), PdfPages(pdf, metadata={"CreationDate": None}) as document:
+        for number, figure in enumerate(figures):
+            document.savefig(figure)
+            if number == 0:
+                figure.savefig(png, format="png", dpi=100)
+    files = {f"{name}.pdf": pdf.getvalue(), f"{name}.png": png.getvalue()}
+    files[f"{name}.PLT"] = plt_bytes(Picture(name, pdf.getvalue()))
     with ExitStack() as drafts:
-        pdf, plt, png = (
-            drafts.enter_context(replacing(Path(f"{name}.{ending}"))) for ending in ("pdf", "PLT", "png")
-        )
-        # Journals ask for TrueType fonts. Without a date, equal pictures have equal bytes.
-        with rc_context({"pdf.fonttype": 42}), PdfPages(pdf, metadata={"CreationDate": None}) as document:
-            for number, figure in enumerate(figures):
-                document.savefig(figure)
-                if number == 0:
-                    figure.savefig(png, format="png", dpi=100)
-        plt.write_bytes(plt_bytes(Picture(name, pdf.read_bytes())))
+        for path, content in files.items():
+            drafts.enter_context(replacing(Path(path))).write_bytes(content)
         for path, text in (listings or {}).items():
             drafts.enter_context(replacing(Path(path))).write_text(text)
