@@ -101,7 +101,7 @@ def test_bits_do_not_depend_on_the_ranks(tmp_path):
 
 
 def test_exports_are_the_listings_of_the_legacy_programs(two_models, tmp_path, monkeypatch):
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, path, **options: path.touch())
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **options: None)
     (tmp_path / "periods").write_text("10\n0.5\n2\n")
     (tmp_path / "ti.mod").write_text(TI_TEXT)
     script = "tprep96 -M ti.mod -PARR periods -R -NMOD 99\ntdisp96\ntregn96\ntregn96 -DER\n"

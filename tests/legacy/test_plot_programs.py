@@ -275,3 +275,18 @@ def test_bad_input_is_refused_and_leaves_no_file(command, stdin, message, monkey
 
 def test_a_truncated_file_gives_one_line_and_a_status():
     assert "standard input" in refused("legacy", "fplot96", stdin=FILES["zrt"][:-900])
+
+
+def test_the_manuals_filters_feed_the_plots(legacy_path):
+    Path("sac.res").write_text(
+        "ZEROS 2\nPOLES 2\n-7.071067 -7.071067\n-7.071067 7.071067\nCONSTANT 1.0E+00\n"
+    )
+    script = """
+    fbutt96 -n 2 -fl 01.591549 < one > file96.b
+    ffilt96 -A -PZ sac.res < one > file96.s
+    fplotg96 -f1 file96.b -f2 file96.s
+    mv FPLOTG96.PLT FWD.PLT
+    finteg96 < one | fprof96
+    """
+    assert execute(["sh", "-ec", script], env=legacy_path).stderr == ""
+    assert all(Path(name).read_bytes().startswith(b"%PDF") for name in ("FWD.PLT", "FPROF96.pdf"))

@@ -1,6 +1,6 @@
 """A vertical section along a great circle, through layered models that belong to places near it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -34,9 +34,17 @@ class Section:
 
     @classmethod
     def through(
-        cls, sites: Sequence[ModelSite], ends: tuple[Place, Place] | None = None, width_km: float = 50.0
+        cls,
+        models: Iterable[tuple[str, Place, LayeredModel]],
+        ends: tuple[Place, Place] | None = None,
+        width_km: float = 50.0,
     ) -> "Section":
-        """With the sites up to `width_km` to either side. It runs between the farthest two unless told."""
+        """From models with their names and (latitude, longitude), of which those within `width_km` are kept.
+
+        Without `ends` it runs between the farthest two, from the west.
+        """
+        if not (sites := [ModelSite(*site) for site in models]):
+            raise InputError("a section needs models at two places; give them")
         vectors = unit_vectors(*np.transpose([site.place for site in sites]))
         if ends is None:
             pair = np.unravel_index(np.argmin(vectors @ vectors.T), (len(sites),) * 2)

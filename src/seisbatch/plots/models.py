@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from seisbatch.arrays import Floats, require_choice
 from seisbatch.earth.attenuation import _inverse_q
@@ -79,19 +80,24 @@ def plot_models(
 def plot_section(
     section: Section,
     bottom_km: float,
-    levels: Sequence[float],
+    levels: Sequence[float] | None = None,
     labelled: Sequence[float] = (),
     *,
     colour_range: tuple[float, float] | None = None,
     panel: Axes | None = None,
 ) -> ContourSet:
-    """Contours of S velocity at `levels`, in km/s. Between models it is interpolated at equal depth."""
+    """Contours of S velocity at `levels`, in km/s, with lines at those that are `labelled`.
+
+    Between models it is interpolated at equal depth. The result has `axes`, and can be given a colour bar.
+    """
     panel = panel or Figure(figsize=(8, 4), layout="constrained").subplots()
     depths = np.linspace(0, bottom_km, _SECTION_DEPTHS)
     along = np.union1d(
         np.linspace(section.along_km[0], section.along_km[-1], _SECTION_COLUMNS), section.along_km
     )
     speeds = section.vs(along, depths)
+    if levels is None:
+        levels = list(MaxNLocator(12).tick_values(speeds.min(), speeds.max()))
     shades = Normalize(*(colour_range or (levels[0], levels[-1])))
     filled = panel.contourf(along, depths, speeds, levels, cmap="RdYlBu", norm=shades, extend="both")
     if shown := [level for level in labelled if speeds.min() < level < speeds.max()]:

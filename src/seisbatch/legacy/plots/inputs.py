@@ -1,6 +1,5 @@
 """What several plot programs read: traces, models and pens."""
 
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,8 +12,8 @@ from seisbatch.formats.file96 import read_file96
 from seisbatch.formats.model96 import read_model96
 from seisbatch.formats.text import open_input
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.questions import STANDARD_INPUT
 from seisbatch.legacy.surface import pages
+from seisbatch.legacy.traces.pipes import piped_blocks
 from seisbatch.waveforms.gather import Gather
 
 PEN_FLAG = Flag("-K", "the colour: 1 black (default), 2 red, 3 green, 4 blue, 1000 to 1100 red to blue", int)
@@ -32,7 +31,7 @@ MODEL_FLAGS = (
 def gathers_in(name: str | None = None) -> Iterator[Gather]:
     """Those of a file96, or of standard input."""
     if name is None:
-        yield from (block.gather for block in read_file96(sys.stdin.buffer, STANDARD_INPUT))
+        yield from (block.gather for block in piped_blocks())
     else:
         with open_input(Path(name), "file96") as stream:
             yield from (block.gather for block in read_file96(stream, name))

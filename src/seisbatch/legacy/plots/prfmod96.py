@@ -67,8 +67,7 @@ def _ends(options: Options) -> tuple[Place, Place] | None:
         return None
     lat1, lon1, lat2, lon2 = (options.required(flag, "a part of the section's ends") for flag in _ENDS)
     for flag, limit in zip(_ENDS, (90, 360) * 2, strict=True):
-        if abs(options[flag]) > limit:
-            raise InputError(f"{flag} {options[flag]:g} cannot be used; give -{limit} to {limit} degrees")
+        options.within(flag, 0, -limit, limit)
     return (lat1, lon1), (lat2, lon2)
 
 

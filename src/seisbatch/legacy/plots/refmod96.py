@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from seisbatch.earth.phases import WAVES, layered_arrivals, layered_reflections
-from seisbatch.errors import InputError
 from seisbatch.formats.model96 import read_model96
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.models.time96 import list_directed
@@ -32,8 +31,7 @@ _DASHES = {"P": "-", "SV": "--", "SH": ":"}
 
 
 def main(options: Options) -> None:
-    if not 0 <= (bounces := options.get("-NMULT", 1)) <= _MOST_BOUNCES:
-        raise InputError(f"-NMULT {bounces} cannot be used; give 0 to {_MOST_BOUNCES}")
+    bounces = options.within("-NMULT", 1, 0, _MOST_BOUNCES)
     x, speed = timmod96.distances_of(options), timmod96.reduction(options)
     model = read_model96(options.required("-M", "the model"))
     source, receiver = options.get("-HS", 0.0), options.get("-HR", 0.0)
