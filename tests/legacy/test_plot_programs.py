@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support.commands import DATA, refused
+from support.commands import DATA, execute, refused
 from support.in_process import run_legacy
 from support.models import HEADER, MODEL_TEXT, OCEAN_TEXT, TI_TEXT
 
