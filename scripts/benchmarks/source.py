@@ -52,8 +52,8 @@ def run(given: argparse.Namespace) -> None:
     measure(command)  # Kernels are compiled once for a machine.
     seconds = np.median([measure(command).cpu_seconds for _ in range(given.rounds)])
     (solution,) = seisbatch.open("one.h5").solutions
-    counts = f"{len(solution.fits)} records, {len(solution.depth_scan.depths_km)} depths, {len(solution.bootstrap)} samples"
-    print(f"one earthquake ({counts}): {seconds:.1f} CPU s")
+    counts = map(len, (solution.fits, solution.depth_scan.depths_km, solution.bootstrap))
+    print("one earthquake ({} records, {} depths, {} samples): {:.1f} CPU s".format(*counts, seconds))
     print_errors("one", quakes)
     if given.events:
         quakes = write_catalogue("many", given.events, 10, 0.2)

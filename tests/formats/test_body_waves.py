@@ -49,7 +49,7 @@ def in_counts(wave, gain):
 
 
 def raw_channels():
-    """Each with its wave, azimuth, dip, gain and samples. Z points down, and the horizontals hold radial noise."""
+    """Each with its wave, azimuth, dip, gain and samples. Z points down, and there is radial motion too."""
     for wave in waves():
         if wave.phase == "P":
             yield "BHZ", wave, 0, 90, 1e9, -in_counts(wave, 1e9)
@@ -171,7 +171,8 @@ def test_a_transverse_component_that_points_the_other_way_is_turned(tmp_path):
     ("phase", "words", "expected"),
     [
         ("P", {"a": 3}, 3), ("P", {"t1": 3, "kt1": "P"}, 3), ("P", {"t1": 3, "kt1": "pP"}, None),
-        ("P", {"t3": 45}, None), ("P", {"a": 900}, None), ("SH", {"a": 4, "ka": "S"}, 4), ("SH", {"t0": -4}, -4),
+        ("P", {"t3": 45}, None), ("P", {"a": 900}, None), ("SH", {"a": 4, "ka": "S"}, 4),
+        ("SH", {"t0": -4}, -4),
         ("SH", {"t0": 1, "kt0": "SV", "t1": 2, "kt1": "SH"}, 2), ("SH", {"a": 4, "ka": "IPU0"}, None),
     ],
 )  # fmt: skip

@@ -150,8 +150,10 @@ def test_every_key_reaches_the_inversion(tmp_path, response):
     job = write_events(tmp_path, [4])
     (tmp_path / "response").write_text(response)
     job.write_text(
-        f'{HEAD}bootstrap = 0\ninstrument = "response"\nhigh_pass_s = 80\nlow_pass_s = 4\nwindow_s = [25, 35]\ntstar_s = [1, 3.9]\n'
-        'max_shift_s = 0\nhalf_width_s = 0.8\ntriangles = 6\nmechanism = "Deviatoric"\nweights = { XX.S00.SH = 0 }\n'
+        f'{HEAD}bootstrap = 0\ninstrument = "response"\nhigh_pass_s = 80\nlow_pass_s = 4\n'
+        "window_s = [25, 35]\ntstar_s = [1, 3.9]\n"
+        'max_shift_s = 0\nhalf_width_s = 0.8\ntriangles = 6\nmechanism = "Deviatoric"\n'
+        "weights = { XX.S00.SH = 0 }\n"
         'rupture = { speed_km_s = 0.01, azimuth = 3 }\n[[subevents]]\ndepth_km = 15\nfixed = "depth_km"\n'
     )
     (solution,) = package.open(package.run(job)).solutions

@@ -1,4 +1,4 @@
-"""Teleseismic records that owe nothing to the product: sums of rays in a half-space, and hudson96's traces."""
+"""Teleseismic records that owe nothing to the product: rays summed in a half-space, and hudson96's traces."""
 
 import json
 from functools import cache

@@ -162,7 +162,8 @@ def cmtsolution_text(catalogue: SourceCatalogue) -> Iterator[str]:
         head = (
             f" PDE {date.year:4d}{date.month:3d}{date.day:3d}{date.hour:3d}{date.minute:3d}"
             f"{date.second + date.microsecond / 1e6:6.2f}{event.latitude:9.4f}{event.longitude:10.4f}"
-            f"{depth:6.1f} 0.0 {mw_from_moment(solution.source.moment_nm):3.1f} {name}\nevent name:     {name}\n"
+            f"{depth:6.1f} 0.0 {mw_from_moment(solution.source.moment_nm):3.1f} {name}\n"
+            f"event name:     {name}\n"
         )
         blocks += [head + _cmt_fields(centroid) for centroid in centroids]
     yield "\n".join(blocks)

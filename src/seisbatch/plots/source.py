@@ -24,11 +24,12 @@ def _title(solution: SourceSolution) -> str:
     source = solution.source
     angles = "/".join(f"{angle:.0f}" for angle in source.plane)
     size = f"{source.moment_nm:.3g} N m, Mw {mw_from_moment(source.moment_nm):.2f}"
-    return f"{solution.hypocentre.name}\n{angles}, {source.depth_km:.1f} km, {size}, misfit {solution.misfit:.2f}"
+    line = f"{angles}, {source.depth_km:.1f} km, {size}, misfit {solution.misfit:.2f}"
+    return f"{solution.hypocentre.name}\n{line}"
 
 
 def waveform_figure(solution: SourceSolution) -> Figure:
-    """The figure of MT5: for P and for SH, the lower focal hemisphere between its records, clockwise from north."""
+    """For P and for SH, the lower focal hemisphere between its records, clockwise from north."""
     groups = {phase: [fit for fit in solution.fits if fit.record.phase == phase] for phase in PHASES}
     groups = {
         phase: sorted(fits, key=lambda fit: fit.record.azimuth % 360)

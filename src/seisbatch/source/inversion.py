@@ -135,7 +135,7 @@ class Inversion:
         )
 
     def _with_late_arrivals(self, scale: Scale, fitter: Fitter, fit: Fit) -> tuple[Scale, Fitter, Fit]:
-        """A longer or a deeper source takes the place of this one if it fits the longer records far better."""
+        """A longer or a deeper source replaces this one if it fits the longer records far better."""
         if self.settings.window_s is not None or any(record.window_s for record in self.records):
             return scale, fitter, fit
         used = [record for record, weight in zip(self.records, self._weights, strict=True) if weight]
@@ -177,7 +177,7 @@ class Inversion:
         return fitter.refined(min(rough, key=lambda fit: fit.cost).trial)
 
     def _with_another(self, fitter: Fitter, scale: Scale, guess: Guess, fit: Fit) -> Fit:
-        """Sought in what is left over (Kikuchi and Kanamori, 1991), and among the later parts of the others."""
+        """Sought in what is left over (Kikuchi and Kanamori, 1991), and in the others' later parts."""
         freedoms = fitter.freedoms[: len(fit.trial.subevents) + 1]
         fitter = replace(fitter, weights=screening.muffled(fitter), freedoms=freedoms)
         in_place = replace(fitter, freedoms=tuple(freedom.holding(*PLACE[2:]) for freedom in freedoms))

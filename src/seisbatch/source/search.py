@@ -163,7 +163,7 @@ def _opened(trial: Trial, scale: Scale) -> Trial:
 
 
 def _divided(trial: Trial, delay_s: float | None, freedoms: Sequence[Freedom]) -> Iterator[Trial]:
-    """With the later triangles of one sub-event made into a new one: from a delay, or from a third or so on."""
+    """With a sub-event's later triangles made into a new one: from a delay on, or from near its middle."""
     for number, (source, freedom) in enumerate(zip(trial.subevents, freedoms, strict=False)):
         shares = np.array(source.time_function)
         if freedom.fixed & {"time_function", "moment_nm"}:

@@ -78,18 +78,19 @@ def picked_onset(planned: Planned, predicted: Floats) -> float | None:
 def _cut(planned: Planned, component: Component, onset: float, read: Reader, left_out: list[str]) -> BodyWave:
     segments, phase = component.segments, planned.phase
     path, dt = segments[0].path, segments[0].dt_s
+    channel = f"{path}: {segments[0].code.channel}"
     times, samples = _joined(segments, onset, read)
     if not len(times) or times[0] > _NEEDED_S[0] or times[-1] < _NEEDED_S[1]:
         span = min(each.start for each in segments) - onset, max(each.end for each in segments) - onset
         raise _UnusableError(
-            f"{path}: {segments[0].code.channel} runs from {span[0]:+.0f} to {span[1]:+.0f} s of {phase}, "
+            f"{channel} runs from {span[0]:+.0f} to {span[1]:+.0f} s of {phase}, "
             f"and must cover {_NEEDED_S[0]:+g} to {_NEEDED_S[1]:+g} s"
         )
     missing = times[~np.isfinite(samples) | _flat(samples, max(_FLAT_SAMPLES, round(_FLAT_S / dt)))]
     if len(near := missing[(missing >= _NOTED_S[0]) & (missing <= _NOTED_S[1])]):
         inside = near[(near >= _UNBROKEN_S[0]) & (near <= _UNBROKEN_S[1])]
         when = inside[0] if len(inside) else near[abs(near).argmin()]
-        gap = f"{path}: {segments[0].code.channel} has a gap, or is clipped, {when:+.1f} s from the {phase} onset"
+        gap = f"{channel} has a gap, or is clipped, {when:+.1f} s from the {phase} onset"
         if len(inside):
             raise _UnusableError(gap)
         left_out.append(f"{gap}; what lies beyond is left out")
@@ -98,7 +99,7 @@ def _cut(planned: Planned, component: Component, onset: float, read: Reader, lef
     )
     times, samples = times[whole], component.factor * samples[whole]
     if not np.ptp(samples) and component.factor:
-        raise _UnusableError(f"{path}: {segments[0].code.channel} is dead, with every sample the same")
+        raise _UnusableError(f"{channel} is dead, with every sample the same")
     if not component.response.poles and (swing := np.ptp(samples) / component.response.constant) > _LARGEST_M:
         raise InputError.at(
             path, None, f"a swing of {swing:.3g} in SI units is no distant earthquake's; check the units"

@@ -1,4 +1,4 @@
-"""Where each channel stands, which way it points and how it responds: from StationXML, lists and pole-zero files."""
+"""Each channel's place, direction and response: from StationXML, lists of stations and pole-zero files."""
 
 import re
 from collections import defaultdict
@@ -139,7 +139,7 @@ def _words(path: Path) -> set[str]:
 
 
 def _from_stationxml(path: Path, code: Code, response: Any) -> PolesZeros:
-    """The analogue stages at the stated sensitivity. Digital filters are flat at the periods of body waves."""
+    """The analogue stages at the stated sensitivity. Digital filters are flat at these periods."""
     whole, stated = PolesZeros(), response.instrument_sensitivity
     stages = [
         stage

@@ -53,7 +53,7 @@ def read_body_waves(
     stations: Paths = (),
     responses: Paths = (),
 ) -> list[tuple[Hypocentre, list[BodyWave]]]:
-    """Each earthquake with its P and SH records. The arguments are those of a `source` job, as lists of files.
+    """Each earthquake with its P and SH records. The arguments are a `source` job's, as lists of files.
 
     Records that cannot be used are left out, with a warning in the log.
     """

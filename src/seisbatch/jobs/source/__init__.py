@@ -1,1 +1,1 @@
-"""The kind `source`: earthquake sources from teleseismic body waves, split over events, depths and samples."""
+"""The kind `source`: sources from teleseismic body waves, split over events, depths and samples."""

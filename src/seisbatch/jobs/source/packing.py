@@ -15,7 +15,8 @@ from seisbatch.waveforms.instruments import PolesZeros, Response, SampledRespons
 
 _SUBEVENT = ("mechanism", "depth_km", "moment_nm", "half_width_s", "delay_s", "offset_km", "offset_azimuth")
 _RECORD = (
-    "station", "phase", "distance_deg", "azimuth", "dt_s", "start_s", "picked", "tstar_s", "weight", "slowness_s_km",
+    "station", "phase", "distance_deg", "azimuth", "dt_s", "start_s", "picked",
+    "tstar_s", "weight", "slowness_s_km",
 )  # fmt: skip
 _FIT = ("status", "weight", "shift_s")
 
