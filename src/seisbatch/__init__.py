@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from seisbatch.earth.blocks import BlockModel
     from seisbatch.earth.layered import LayeredModel
+    from seisbatch.earth.phases import Arrivals, layered_arrivals, layered_reflections
     from seisbatch.earth.radial import RadialModel
+    from seisbatch.earth.sections import Section
     from seisbatch.errors import InputError, SeisbatchError
     from seisbatch.formats.body_waves.reading import read_body_waves
-    from seisbatch.formats.model96 import read_model96
+    from seisbatch.formats.model96 import read_model96, write_model96
     from seisbatch.formats.picks.reading import read_picks
     from seisbatch.formats.radial_models import read_radial_model
     from seisbatch.jobs.api import open_result as open
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
     from seisbatch.modes.catalogue import ModeCatalogue
     from seisbatch.modes.compute import normal_modes
     from seisbatch.modes.seismograms import mode_seismograms
+    from seisbatch.plots.models import plot_models, plot_section
+    from seisbatch.plots.streams import plot_traces
     from seisbatch.source.compute import body_wave_synthetics, invert_source
     from seisbatch.source.records import BodyWave
     from seisbatch.source.settings import Guess
@@ -55,6 +59,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Arrivals",
     "BlockModel",
     "BodyWave",
     "Dispersion",
@@ -76,6 +81,7 @@ __all__ = [
     "RadialModel",
     "ReceiverFunctions",
     "Rupture",
+    "Section",
     "SeisbatchError",
     "Seismograms",
     "SourceCatalogue",
@@ -91,11 +97,16 @@ __all__ = [
     "greens_functions",
     "invert_source",
     "invert_travel_times",
+    "layered_arrivals",
+    "layered_reflections",
     "modal_greens_functions",
     "mode_seismograms",
     "normal_modes",
     "open",
     "plane_wave_functions",
+    "plot_models",
+    "plot_section",
+    "plot_traces",
     "read_body_waves",
     "read_model96",
     "read_picks",
@@ -107,9 +118,11 @@ __all__ = [
     "surface_waves",
     "travel_times",
     "whole_space_functions",
+    "write_model96",
 ]
 
 _HOMES = {
+    "Arrivals": "earth.phases.Arrivals",
     "BlockModel": "earth.blocks.BlockModel",
     "BodyWave": "source.records.BodyWave",
     "Dispersion": "surface.dispersion.Dispersion",
@@ -131,6 +144,7 @@ _HOMES = {
     "RadialModel": "earth.radial.RadialModel",
     "ReceiverFunctions": "waveforms.receiver_functions.ReceiverFunctions",
     "Rupture": "source.subevents.Rupture",
+    "Section": "earth.sections.Section",
     "SeisbatchError": "errors.SeisbatchError",
     "Seismograms": "waveforms.seismograms.Seismograms",
     "SourceCatalogue": "source.solution.SourceCatalogue",
@@ -146,11 +160,16 @@ _HOMES = {
     "greens_functions": "wavenumber.greens.greens_functions",
     "invert_source": "source.compute.invert_source",
     "invert_travel_times": "tomography.compute.invert_travel_times",
+    "layered_arrivals": "earth.phases.layered_arrivals",
+    "layered_reflections": "earth.phases.layered_reflections",
     "modal_greens_functions": "surface.summation.modal_greens_functions",
     "mode_seismograms": "modes.seismograms.mode_seismograms",
     "normal_modes": "modes.compute.normal_modes",
     "open": "jobs.api.open_result",
     "plane_wave_functions": "wavenumber.greens.plane_wave_functions",
+    "plot_models": "plots.models.plot_models",
+    "plot_section": "plots.models.plot_section",
+    "plot_traces": "plots.streams.plot_traces",
     "read_body_waves": "formats.body_waves.reading.read_body_waves",
     "read_model96": "formats.model96.read_model96",
     "read_picks": "formats.picks.reading.read_picks",
@@ -162,6 +181,7 @@ _HOMES = {
     "surface_waves": "surface.dispersion.surface_waves",
     "travel_times": "tomography.compute.travel_times",
     "whole_space_functions": "wavenumber.greens.whole_space_functions",
+    "write_model96": "formats.model96.write_model96",
 }
 
 

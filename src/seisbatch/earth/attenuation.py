@@ -18,8 +18,8 @@ _LOWEST_DISPERSIVE = 2 * np.pi * 0.01
 def speed_factors(model: LayeredModel, omega: Complexes, law: AttenuationLaw) -> tuple[Complexes, Complexes]:
     """Complex P and S speeds over the tabulated ones, each [frequency, layer], at ω = 2πf − iα."""
     factors = (
-        _speed_factor(omega[:, None], _inverse_q(model.qp), model.eta_p, model.fref_p_hz, law),
-        _speed_factor(omega[:, None], _inverse_q(model.qs), model.eta_s, model.fref_s_hz, law),
+        _speed_factor(omega[:, None], loss_of(model.qp), model.eta_p, model.fref_p_hz, law),
+        _speed_factor(omega[:, None], loss_of(model.qs), model.eta_s, model.fref_s_hz, law),
     )
     for wave, factor in zip("PS", factors, strict=True):
         if (unphysical := np.argwhere(~(factor.real > abs(factor.imag)))).size:
@@ -31,7 +31,7 @@ def speed_factors(model: LayeredModel, omega: Complexes, law: AttenuationLaw) ->
     return factors
 
 
-def _inverse_q(q: Floats) -> Floats:
+def loss_of(q: Floats) -> Floats:
     return np.where(q > 1, 1 / np.maximum(q, 1), np.maximum(q, 0))
 
 

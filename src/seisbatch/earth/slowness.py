@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisbatch.arrays import Array, Floats
-from seisbatch.earth.attenuation import _inverse_q
+from seisbatch.earth.attenuation import loss_of
 from seisbatch.earth.flattening import FlatStack
 
 P, SV, SH = range(3)
@@ -36,7 +36,7 @@ class Speeds(NamedTuple):
     def of(cls, stack: FlatStack, wave: int) -> "Speeds":
         """Those of `P`, `SV` or `SH`. SV crosses a fluid as sound."""
         model, fluid = stack.model, stack.model.fluid
-        loss = _inverse_q(np.where(fluid | (wave == P), model.qp, model.qs))
+        loss = loss_of(np.where(fluid | (wave == P), model.qp, model.qs))
         in_fluids = BARRIER_KM_S if wave == SH else stack.vp
         vertical = np.where(fluid, in_fluids, stack.vp if wave == P else stack.vs)
         if model.isotropic:

@@ -144,7 +144,7 @@ def centroid_of(event: Hypocentre, source: SubEvent) -> Earthquake:
     offset = source.offset_km / KM_PER_DEGREE * np.exp(1j * np.radians(source.offset_azimuth))
     latitude = float(np.clip(event.latitude + offset.real, -90, 90))
     longitude = event.longitude + offset.imag / max(np.cos(np.radians(latitude)), 1e-3)
-    variance = (source.corners_s[1:-1] - source.centroid_s) ** 2 @ source.time_function
+    variance = float((source.corners_s[1:-1] - source.centroid_s) ** 2 @ source.time_function)
     half_duration = float(np.sqrt(source.half_width_s**2 + 6 * max(variance, 0)))
     tensor = tuple(focal.up_south_east(source.moment_tensor_ned_nm))
     place = latitude, float((longitude + 180) % 360 - 180), source.depth_km

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from seisbatch.arrays import Floats, require_choice
-from seisbatch.earth.attenuation import _inverse_q
+from seisbatch.earth.attenuation import loss_of
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.earth.sections import Section
 from seisbatch.plots.dispersion import COLOURS
@@ -36,7 +36,7 @@ def layer_values(model: LayeredModel, quantity: str) -> list[Floats]:
         a, _, f, rigidity, _ = model.love_constants()
         return [np.divide(f, a - 2 * rigidity, out=np.ones_like(f), where=a != 2 * rigidity)]
     if quantity.startswith("inverse"):
-        return [_inverse_q(model.qp if quantity == "inverse_qp" else model.qs)]
+        return [loss_of(model.qp if quantity == "inverse_qp" else model.qs)]
     horizontal = {"vp": model.vph, "vs": model.vsh}.get(quantity)
     return [getattr(model, quantity), *([] if horizontal is None else [horizontal])]
 

@@ -84,8 +84,8 @@ def _sphere(axes: Any, solution: SourceSolution, phase: Phase, fits: Sequence[Re
         axes.text(*place, number, size=7, ha="center", va="center", color=_ACCENT if fit.weight else _FLAGGED)
     if phase == "P":
         trends, plunges = np.radians(focal.azimuth_and_plunge(focal.principal_axes(source.unit_tensor)[::2]))
-        for name, *place in zip("PT", *_projected(trends, np.pi / 2 - plunges), strict=True):
-            axes.text(*place, name, size=12, weight="bold", ha="center", va="center")
+        for name, *tip in zip("PT", *_projected(trends, np.pi / 2 - plunges), strict=True):
+            axes.text(*tip, name, size=12, weight="bold", ha="center", va="center")
     axes.text(-1, 0.95, phase, size=16, va="center")
     axes.set(aspect=1, xlim=(-1.05, 1.05), ylim=(-1.05, 1.05))
     axes.set_axis_off()

@@ -112,8 +112,8 @@ class Inversion:
             each.between(-np.inf, scale.window_s(each, span, depth)) for each in fitter.forward.records
         ]
         used = np.sign(fitter.weights)
-        learnt = {"independent": fitter.independent, "likely_moment_nm": fitter.likely_moment_nm}
-        fitter = replace(self._fitter(scale, records, used), **learnt)
+        anew = self._fitter(scale, records, used)
+        fitter = replace(fitter, forward=anew.forward, weights=anew.weights)
         return Best(scale, *self._screened(fitter, fitter.refined(fit.trial)))
 
     def _rescaled(self, scale: Scale, *, may_shrink: bool = True) -> tuple[Scale, Fitter, Fit]:
@@ -208,13 +208,15 @@ class Inversion:
             fit = fit._replace(trial=trial, synthetics=fitter.forward.synthetics(*trial))
             fitter = replace(everyone, weights=screening.robust(everyone, fit))
             fit = fitter.refined(trial, _ROUGH_STEPS)
-        statuses = screening.statuses(everyone, fit, screening.agreement(everyone, fit))
+        alike = screening.agreement(everyone, fit)
+        statuses = screening.statuses(everyone, fit, alike)
+        shifts = np.where(statuses == screening.REVERSED, alike.reversed_shifts_s, fit.trial.shifts_s)
         fitter = (
             self._weighted(everyone, 1.0 * (statuses == screening.USED)) if self.settings.reject else everyone
         )
         residuals = fitter.forward.data - screening.compared(fitter, fit)
         fitter = replace(fitter, independent=independent_samples(residuals, fitter.squared_weights()))
-        return fitter, fitter.refined(fit.trial), statuses
+        return fitter, fitter.refined(Trial(fit.trial.subevents, shifts)), statuses
 
     def _shortened(self, fitter: Fitter, fit: Fit) -> Fit:
         """Without late triangles that do not earn their place: they fit noise, and can only add moment."""

@@ -38,7 +38,7 @@ class _UnusableError(InputError):
 
 def cut_records(plan: Plan) -> tuple[list[BodyWave], list[str]]:
     """The records that can be used, and a message for each of the others."""
-    records, left_out, read = [], [], lru_cache(maxsize=6)(read_segments)
+    records, left_out, read = [], list[str](), lru_cache(maxsize=6)(read_segments)
     distances = np.array([planned.distance_deg for planned in plan.records])
     depth = float(np.nan_to_num(plan.hypocentre.depth_km, nan=USUAL_DEPTH_KM))
     travel = np.transpose([mantle_rays(wave, depth, distances).time_s for wave in "PS"])

@@ -43,7 +43,7 @@ class SourceWork(CollectsInOrder):
             try:
                 require_enough(int(counts.max()))
             except TooFewRecordsError as error:
-                raise _unsolved(plans[counts.argmax()], str(error), left_out) from None
+                raise _unsolved(plans[int(counts.argmax())], str(error), left_out) from None
         _warn(left_out)
         self.pieces = max(1, _FEWEST_TASKS // len(plans), -(-settings.bootstrap // _SAMPLES_A_TASK))
         seconds = len(settings.guesses) * (SECONDS_A_RECORD + settings.bootstrap * SECONDS_A_RECORD_SAMPLE)
@@ -75,10 +75,8 @@ class SourceWork(CollectsInOrder):
         notes = {"left_out": np.array(left_out, str)}
         if isinstance(inversion, str):
             return {**notes, "reason": np.array([inversion])}
-        depths, samples = (
-            np.array_split(whole, self.pieces)[piece]
-            for whole in (inversion.depths_km, np.arange(self.settings.bootstrap))
-        )
+        depths = np.array_split(inversion.depths_km, self.pieces)[piece]
+        samples = np.array_split(np.arange(self.settings.bootstrap), self.pieces)[piece]
         errors = inversion.at_depths(depths), inversion.resampled(samples)
         return (
             packing.packed_errors(*errors) if piece else notes | packing.packed(inversion.solution(*errors))
