@@ -24,11 +24,12 @@ def _title(solution: SourceSolution) -> str:
     source = solution.source
     angles = "/".join(f"{angle:.0f}" for angle in source.plane)
     size = f"{source.moment_nm:.3g} N m, Mw {mw_from_moment(source.moment_nm):.2f}"
-    return f"{solution.hypocentre.name}\n{angles}, {source.depth_km:.1f} km, {size}, misfit {solution.misfit:.2f}"
+    line = f"{angles}, {source.depth_km:.1f} km, {size}, misfit {solution.misfit:.2f}"
+    return f"{solution.hypocentre.name}\n{line}"
 
 
 def waveform_figure(solution: SourceSolution) -> Figure:
-    """The figure of MT5: for P and for SH, the lower focal hemisphere between its records, clockwise from north."""
+    """For P and for SH, the lower focal hemisphere between its records, clockwise from north."""
     groups = {phase: [fit for fit in solution.fits if fit.record.phase == phase] for phase in PHASES}
     groups = {
         phase: sorted(fits, key=lambda fit: fit.record.azimuth % 360)
@@ -83,8 +84,8 @@ def _sphere(axes: Any, solution: SourceSolution, phase: Phase, fits: Sequence[Re
         axes.text(*place, number, size=7, ha="center", va="center", color=_ACCENT if fit.weight else _FLAGGED)
     if phase == "P":
         trends, plunges = np.radians(focal.azimuth_and_plunge(focal.principal_axes(source.unit_tensor)[::2]))
-        for name, *place in zip("PT", *_projected(trends, np.pi / 2 - plunges), strict=True):
-            axes.text(*place, name, size=12, weight="bold", ha="center", va="center")
+        for name, *tip in zip("PT", *_projected(trends, np.pi / 2 - plunges), strict=True):
+            axes.text(*tip, name, size=12, weight="bold", ha="center", va="center")
     axes.text(-1, 0.95, phase, size=16, va="center")
     axes.set(aspect=1, xlim=(-1.05, 1.05), ylim=(-1.05, 1.05))
     axes.set_axis_off()
