@@ -25,17 +25,31 @@ _TIME_UNITS_S = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 
 class SlurmKeys(Table):
     name: str | None = None
+    """In the queue. Default: the job file's."""
     ranks: int | None = Field(None, ge=1, le=MOST_RANKS)
+    """Of the job, or of each shard. A merge always has 1."""
     partition: str | None = None
+    """As for `sbatch`."""
     account: str | None = None
+    """As for `sbatch`."""
     time: str | int | None = None
+    """The limit of one run, in any of SLURM's forms (`"2:30:00"`, `"1-12"`, `90`) or as `"2.5h"`."""
     memory: str | int | None = None
+    """For each rank, as `"2G"`. `seisbatch check` estimates it."""
     options: list[str] | None = None
+    """More of `sbatch`'s, as `["--qos=long", "--exclusive"]`."""
     modules: str | list[str] | None = None
+    """Names to load. The script then runs in a login shell."""
     setup: str | list[str] | None = None
+    """Shell code to run next. It is the only text that is run; every name and path stays text."""
     launcher: str | list[str] | None = None
+    """A command or a list of words, in which `{ranks}` is the number. For more than one rank the default is
+    `srun --mpi=pmi2`, or `mpirun -n {ranks}` for Open MPI."""
     warning_s: int | None = Field(None, ge=1, le=65535)
+    """How long before the limit ranks are told to save. Default: 120, or a quarter of the time if that is
+    less."""
     requeues: int | None = Field(None, ge=0)
+    """How often a job may requeue itself."""
 
 
 def job_settings(job: TomlFile) -> dict[str, Any]:

@@ -20,16 +20,29 @@ from seisbatch.surface.stack import WAVES
 
 class DispersionKeys(Table):
     kind: str
+    """`"dispersion"`."""
     model: Any
+    """A file; or a list of files, or a pattern such as `"models/*.mod"`, taken in sorted order."""
     output: str | None = None
+    """The result file. Default: the job's name, with `.h5`."""
     periods_s: Any = None
+    """A number, a list, `{start, stop, step}`, `{start, stop, count}` for equal ratios, or a file with one
+    number a line. The order is kept. Default: required, or the next."""
     frequencies_hz: Any = None
+    """In place of periods, in the same forms."""
     waves: Any = Field(default_factory=lambda: list(WAVES))
+    """Or one of them."""
     modes: Any = "all"
+    """Or how many of the slowest."""
     attenuation: Attenuation = "futterman"
+    """Or `"kjartansson"`, `"noncausal"`; `"none"` leaves Q out."""
     eigenfunctions: bool = False
+    """Whether to keep them, at the top of each layer."""
     depths_km: Any = None
+    """Keep them at these depths instead, given as periods are but for `count`. A depth on an interface is in
+    the layer below."""
     derivatives: bool = False
+    """Whether to keep those of the phase velocity."""
 
 
 class _Ratios(Table):

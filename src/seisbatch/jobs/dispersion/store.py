@@ -1,4 +1,4 @@
-"""The HDF5 layout of surface waves; docs/dispersion.md describes it."""
+"""The HDF5 layout of surface waves."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, overload
@@ -14,6 +14,40 @@ from seisbatch.surface.stack import WAVES
 from seisbatch.surface.waves import Modes, from_named_arrays
 
 FORMAT_VERSION = 1
+
+LAYOUT = """
+- @attenuation: The job's key
+- periods_s [period]: In the job's order
+- depths_km [depth]: Absent if eigenfunctions are at the layers' tops
+- love/ rayleigh/: Those asked for. Axes are labelled
+  - phase_velocity [mode, period]: c, with the dispersion that Q brings
+  - group_velocity [mode, period]: U, elastic
+  - attenuation [mode, period]: γ: amplitude falls as exp(−γ r)
+  - amplitude [mode, period]: 1/(2 c U I0), with the elastic c
+  - ellipticity [mode, period]: UR/UZ at the top, positive if retrograde. It is 0 on water, and NaN for Love
+      waves
+  - elastic_velocity [mode, period]: c without Q; on a sphere, that of the flattened model
+  - energy_integrals/: Defined [above](#the-result)
+    - I0 I1 [mode, period]: Of both waves
+    - I2 [mode, period]: The first unit is that of Love waves
+    - I3 [mode, period]: Of Rayleigh waves
+  - eigenfunctions/: If asked for
+    - UT UR UZ [mode, period, depth]: Displacement: the first of Love waves, and the others of Rayleigh waves
+    - TT TR TZ [mode, period, depth]: Traction, likewise
+  - derivatives/: If asked for
+    - vp vs [mode, period, layer]: By the speeds
+    - vph vsh vpf [mode, period, layer]: By the other speeds of a TI model
+    - density [mode, period, layer]: By the density
+    - thickness_km [mode, period, layer]: By the thickness
+- models/: With the columns of model96
+  - names layers spherical [model]: Its file's name, its number of layers, and whether it is a sphere
+  - thickness_km [model, layer]: H
+  - vp vs [model, layer]: VP and VS; or VPV and VSV
+  - vph vsh vpf [model, layer]: If any model is TI
+  - density [model, layer]: RHO
+  - qp qs eta_p eta_s [model, layer]: Q, and its power of frequency
+  - fref_p_hz fref_s_hz [model, layer]: The reference frequencies
+"""
 
 _UNITS = {
     "km": "thickness_km",

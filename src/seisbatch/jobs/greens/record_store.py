@@ -1,4 +1,4 @@
-"""The HDF5 layout of receiver functions and of the records of a source; docs/greens.md describes it."""
+"""The HDF5 layout of receiver functions and of the records of a source."""
 
 from dataclasses import fields
 from typing import Any
@@ -11,6 +11,27 @@ from seisbatch.waveforms.fields import FibreStrain, Field
 from seisbatch.waveforms.receiver_functions import ReceiverFunctions
 
 Records = Field | FibreStrain | ReceiverFunctions
+
+FIELD_LAYOUT = """
+- @method @content: `superposition`; and `field` or `fibre_strain`
+- @dt_s @units @axes @rate @gauge_length_m: The members of those names
+- places_km [receiver, 3]: North, east and depth, of receivers or of a fibre's channels
+- start_s [receiver]: Time of the first sample
+- motion [receiver, 3, time]: In the unit of the quantity
+- pressure [receiver, time]: This and the rest are per second with `rate`
+- gradient stress [receiver, 3, 3, time]: If the library has strain
+- along_km [receiver]: For a fibre: how far along it each channel is
+- strain [receiver, time]: For a fibre, in place of the motion, pressure, gradient and stress
+"""
+
+RECEIVER_FUNCTION_LAYOUT = """
+- @method @content: `receiver_functions`
+- @wave @gaussian @dt_s @start_s @receiver_depth_km @model_name: The job's settings
+- slownesses_s_km [slowness]: In the job's order
+- traces [slowness, time]: Radial over vertical motion for P, and vertical over radial for S, with neither
+    time nor sign reversed
+- vertical radial [slowness, time]: The motion for an incident impulse of unit displacement. Up is positive
+"""
 
 CONTENTS: dict[str, type[Records]] = {
     "field": Field,

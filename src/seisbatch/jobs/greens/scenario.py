@@ -21,28 +21,48 @@ from seisbatch.waveforms.mechanisms import PointSource
 
 class SourceKeys(Table):
     depth_km: float
+    """Of a point, or of the centre of a rectangle."""
     north_km: float = 0.0
+    """Of the same."""
     east_km: float = 0.0
+    """Of the same."""
     delay_s: float = 0.0
+    """When it starts."""
     rise_time_s: float = 0.0
+    """For how long each point slips."""
     moment_tensor_ned_nm: list[float] | None = None
+    """nn, ee, dd, ne, nd, ed."""
     force_ned_n: list[float] | None = None
+    """North, east, down."""
     strike: float | None = None
+    """Of a double couple, in place of a tensor or a force; in degrees."""
     dip: float | None = None
+    """Of the same."""
     rake: float | None = None
+    """Of the same."""
     mw: float | None = None
+    """Its moment magnitude."""
     moment_nm: float | None = None
+    """Or its moment."""
     length_km: float | None = None
+    """Along the strike. With a width, it makes the double couple a rectangle."""
     width_km: float | None = None
+    """Down the dip."""
     patches: list[Any] | None = None
+    """Counts along the strike and down the dip; or rows of each patch's share, from the top down."""
     rupture_km_s: float | None = None
+    """How fast slip spreads from the hypocentre. By default all slips at once."""
     hypocentre_km: list[float] | None = None
+    """From the centre, along the strike and down the dip."""
 
 
 class FibreKeys(Table):
     path_km: Any
+    """The fibre's corners, given as `receivers_km` is."""
     gauge_length_m: float
+    """The length over which a channel averages the strain."""
     channel_spacing_m: float
+    """Along the fibre."""
 
 
 _PLACE, _TIMES = "depth_km north_km east_km", "delay_s rise_time_s rupture_km_s hypocentre_km"

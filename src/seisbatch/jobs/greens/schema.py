@@ -27,51 +27,100 @@ if TYPE_CHECKING:
 
 class PulseKeys(Table):
     shape: Shape | None = None
+    """`"parabolic"`, `"triangle"`, `"ohnaka"` or `"impulse"`; `"samples"` with a file.
+    Default: `"parabolic"`."""
     duration_s: float | None = None
+    """Its base, or 1/a for Ohnaka's. Default: 4 samples."""
     file: str | None = None
+    """In place of a shape: a line of `NP DT`, then the samples."""
     centred: bool = False
+    """Whether time counts from the middle of the pulse."""
 
 
 class GreensKeys(Table):
     kind: str
+    """`"greens"`."""
     model: str | None = None
+    """A model96 file: solid and [fluid](#fluids) layers, isotropic or transversely isotropic, flat or
+    spherical."""
     output: str | None = None
+    """The result file. Default: the job's name, with `.h5`."""
     method: Literal[
         "wavenumber", "modes", "wholespace", "plane_waves", "static", "receiver_functions", "superposition"
     ] = "wavenumber"
+    """Or [`"modes"`](#summing-modes), or `"wholespace"`: the exact field of the first layer, without
+    boundaries. See also [`"plane_waves"`, `"receiver_functions"`](plane-waves.md), [`"static"` and
+    `"superposition"`](fields.md)."""
     source_depths_km: Any = None
+    """Positive down. A source on an interface is in the layer below."""
     receiver_depths_km: Any = 0.0
+    """Positive down too."""
     distances_km: Any = None
+    """0 is allowed."""
     slownesses_s_km: Any = None
+    """Given as distances are. For receiver functions, the incident wave must travel in the half-space."""
     dt_s: float | None = None
+    """The sampling interval."""
     npts: int | None = None
+    """The number of samples, which need not be a power of two."""
     start_s: float = 0.0
+    """Time of the first sample, before any reduction."""
     reduction_km_s: float = 0.0
+    """Unless it is 0, a trace starts at `start_s + x / reduction_km_s`."""
     distance_file: str | None = None
+    """CPS's rows of `DIST DT NPTS T0 VRED`, in place of the five keys that it sets."""
     reduce_by: ReduceBy = "distance"
+    """What x is; or `"depth"` (the difference) or `"range"` (the straight line)."""
     damping: float = DEFAULT_DAMPING
+    """Late waves wrap in weakened by exp(−damping); up to 12."""
     top: Boundary = "free"
+    """Or `"rigid"`, `"halfspace"`."""
     bottom: Boundary = "halfspace"
+    """Or `"free"`, `"rigid"`, at the base of the last layer."""
     attenuation: AttenuationLaw = "futterman"
+    """Or `"kjartansson"`, `"noncausal"`; see [conventions](conventions.md#attenuation)."""
     phase_velocities_km_s: list[float] | None = None
+    """Four rising speeds: all passes between the middle two, and nothing beyond the outer two. Begin with
+    `0, 0` or end with `inf, inf` to leave a side open."""
     hankel_above_kr: float | None = None
+    """Keep only the [outgoing far field](#parts-of-the-field), from k r above this; 3 or more."""
     tolerance: float = DEFAULT_TOLERANCE
+    """[Relative error](validation.md#the-tolerance) of each trace; 1e-6 to 0.1."""
     strain: bool = False
+    """Whether to add the derivatives that give [strain, stress and rotation](fields.md)."""
     modes: int | None = None
+    """For [a sum of modes](#summing-modes): how many of the slowest Love and Rayleigh modes. Default: all."""
     source_waves: Any = WAVES
+    """Those that leave the source: [keep some](#parts-of-the-field), or the pairs `"up"`, `"down"`, `"P"`,
+    `"S"`."""
     receiver_waves: Any = WAVES
+    """The same, of those that arrive."""
     true_phase: bool = False
+    """For the p-τ response: whether to leave the phases as a Hankel transform of the traces would have
+    them."""
     functions: list[str] | None = None
+    """Those to keep, such as `["ZEX", "REX"]`. Default: all."""
     quantity: Quantity = "velocity"
+    """Or `"displacement"`, `"acceleration"`."""
     pulse: dict[str, Any] = Field(default_factory=dict)
+    """A table for the [source time function](conventions.md#pulses)."""
     wave: Incidence = "p"
+    """For receiver functions: the incident wave; or `"s"`."""
     gaussian: float = 1.0
+    """For receiver functions: a of the filter exp(−(π f/a)²), which has unit area."""
     library: str | None = None
+    """The result of a job with the method `wavenumber`, `modes`, `wholespace` or `static`."""
     sources: list[dict[str, Any]] | None = None
+    """One `[[sources]]` table or more."""
     receivers_km: Any = None
+    """Rows of north, east and depth, or a file of them, whose titles may reorder the columns. The depth may
+    be left out if the library has one. Default: required, or `fibre`."""
     fibre: dict[str, Any] | None = None
+    """A table, in place of `receivers_km` and `axes`."""
     axes: Any = 0.0
+    """The azimuth of x, or three unit vectors."""
     rate: bool = False
+    """Whether to give the rates of strain, stress, rotation and pressure."""
 
 
 _ALWAYS = ("kind", "method", "output")

@@ -1,4 +1,4 @@
-"""The HDF5 layout of a Green's function library; docs/greens.md describes it."""
+"""The HDF5 layout of a Green's function library."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,38 @@ if TYPE_CHECKING:
     from seisbatch.surface.summation import ModalSum
 
 FORMAT_VERSION = 2
+
+LAYOUT = """
+- @method @dt_s @npts @reduce_by @damping @top @bottom @attenuation @tolerance @quantity @modes @true_phase
+    @source_waves @receiver_waves @hankel_above_kr @phase_velocities_km_s: The job's keys, where they apply
+- @trace_units @unit_moment @unit_force: The unit of the quantity, and the sources that give it
+- spectra [source, receiver, distance, function, frequency]: Displacement for an impulsive source, at ω = 2πf
+    − i damping/(npts dt), with time dependence exp(+iωt) and time counted from the first sample
+- offsets [source, receiver, distance, function]: In a static library, in place of all that has to do with
+    time
+- source_depths_km [source]: In the job's order
+- receiver_depths_km [receiver]: Likewise
+- distances_km slownesses_s_km [distance]: The first; or for plane waves, the second
+- functions [function]: Their names
+- frequencies_hz [frequency]: From 0 to Nyquist
+- start_times_s [source, receiver, distance]: Time of the first sample after the origin time
+- start_s reduction_km_s [distance]: The rule behind those
+- arrivals_s [source, receiver, distance, 3]: Ray times of the first P, SV and SH; NaN for one that does not
+    exist
+  - @phases: those names
+- source_media [source, 6]: The layer at the source
+- receiver_moduli [receiver, 5, frequency]: With strain: A, C, F, L and N at the receiver
+- pulse [time]: The sampled moment rate
+  - @shape @duration_s @centred: the job's keys
+- model/: With the columns of model96
+  - @name @spherical: Its file's name, and whether it is a sphere
+  - thickness_km [layer]: H
+  - vp vs [layer]: VP and VS; or VPV and VSV
+  - vph vsh vpf [layer]: In a TI model
+  - density [layer]: RHO
+  - qp qs eta_p eta_s [layer]: Q, and its power of frequency
+  - fref_p_hz fref_s_hz [layer]: The reference frequencies
+"""
 
 Result = GreensLibrary | StaticLibrary | record_store.Records
 

@@ -15,21 +15,38 @@ from seisbatch.modes.problem import DEFAULT_TOLERANCE, MODE_TYPES, ModeProblem
 
 class ModesKeys(Table):
     kind: str
+    """`"modes"`."""
     model: str
+    """A [file](#models), or `"prem"`, `"prem-noocean"` or `"ak135"`."""
     output: str | None = None
+    """The result file. Default: the job's name, with `.h5`."""
     fmax_mhz: float
+    """The top of the band."""
     fmin_mhz: float = 0.0
+    """Its bottom."""
     types: list[str] = Field(default_factory=lambda: list[str](MODE_TYPES))
+    """Those to find, if the planet has them. `"inner-core"` means the toroidal modes there."""
     lmin: int = 0
+    """The lowest angular order."""
     lmax: int | None = None
+    """The highest, itself included. Default: no limit."""
     nmin: int = 0
+    """The lowest overtone number."""
     nmax: int | None = None
+    """The highest, itself included. Default: no limit."""
     gravity: Gravity = "full"
+    """Or `"cowling"`, which ignores the change of the potential, or `"none"`."""
     cowling_above_mhz: float | None = None
+    """Where full gravity gives way to Cowling's. A mode that is below it with full gravity keeps that.
+    Default: never."""
     dispersion: bool = True
+    """Whether each mode gets the moduli of its own frequency. Q is reported either way."""
     tolerance: float = DEFAULT_TOLERANCE
+    """Relative error of a frequency, from 1e-11 to 1e-3. Slopes of eigenfunctions err by about its root."""
     radius_ranges_km: list[list[float]] | None = None
+    """Where eigenfunctions are kept, such as `[[5671, 6371]]`; `[]` keeps none. Default: everywhere."""
     kernels: bool = False
+    """Whether to keep sensitivity kernels at the same radii."""
 
 
 def prepare(job: JobFile, output: Path | None) -> ModesWork:

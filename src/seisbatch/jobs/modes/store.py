@@ -1,4 +1,4 @@
-"""The HDF5 layout of a catalogue of modes; docs/modes.md describes it."""
+"""The HDF5 layout of a catalogue of modes."""
 
 from collections import defaultdict
 from typing import Any
@@ -16,6 +16,40 @@ from seisbatch.modes.orders import Block
 from seisbatch.modes.problem import ModeProblem
 
 FORMAT_VERSION = 1
+
+LAYOUT = """
+- @fmin_mhz @fmax_mhz: The band
+- @surface_km @sea_floor_km: Radii of the outer surface, and of the solid one
+- radii_km [radius]: Where eigenfunctions are kept
+- joined [step]: Whether each step between radii is within one range and one region
+- S/ T/ C/: The [families](#what-is-listed) that were asked for, by l and then n
+  - n l [mode]: The overtone number and the angular order
+  - frequency_mhz [mode]: Of the free oscillation
+  - q [mode]: 0 in a model without attenuation
+  - phase_velocity_km_s group_velocity_km_s [mode]: At the surface
+  - error [mode]: The estimated relative error of the frequency
+  - label [mode]: 0 ordinary, 1 Stoneley, 2 inner core
+    - @meanings: those names
+  - eigenfunctions [mode, component, radius]: U, dU, V, dV, P and dP; or W and dW for T and C. A virtual
+      dataset, which needs HDF5 1.10
+    - @components: those names
+  - kernels [mode, 6, radius]: If asked for: vpv, vph, vsv, vsh, eta and density. Virtual too
+    - @components: those names
+  - counts [order, 3]: The certificate: l, and the numbers of modes below the band and below its top. Places
+      of rigid motions count. Unless `lmax` intervenes, the last order has none
+    - @columns: their names
+- blocks/...: The pieces that the virtual datasets join
+- settings/: How it was computed
+  - @gravity @cowling_above_mhz @dispersion @tolerance: The job's keys; the second only if it is set
+- model/: The planet
+  - @name @reference_period_s @linear: Its name, the period at which its speeds hold, and whether it is linear
+      between knots
+  - radius_km [knot]: From the centre outwards
+  - density [knot]: At each knot
+  - vpv vsv vph vsh [knot]: Vertical and horizontal speeds; an isotropic model has only the first two
+  - eta [knot]: F/(A − 2L), unless it is isotropic
+  - q_kappa q_mu [knot]: Bulk and shear Q, or 0 for none
+"""
 
 _COLUMN_UNITS = {
     "n": "1", "l": "1", "frequency_mhz": "mHz", "q": "1", "phase_velocity_km_s": "km/s",

@@ -22,15 +22,26 @@ log = logging.getLogger(__name__)
 
 class BlockKeys(Table):
     centre: list[float] | None = None
+    """Latitude and longitude of x = y = 0. Edges and `file` require it. Default: the stations' middle."""
     rotation_deg: float = 0.0
+    """x is east and y north, before they are turned anticlockwise by this."""
     tops_km: Any = None
+    """The layers: a list, a range `{start, stop, step}` or a file. Default: the model's."""
     size_km: float | None = None
+    """Square cells over the stations, with one to spare on each side."""
     x_edges_km: Any = None
+    """Edges in the forms of `tops_km`, for all layers; or a list with a set for each layer."""
     y_edges_km: Any = None
+    """The same along y."""
     file: str | None = None
+    """SPHYPIT90's description of the blocks. Its scaling factors are not used, with a warning; give
+    `slowness_error`."""
     groups: str | None = None
+    """SPHYPIT90's reparameterisation: cells with one label are one block. Default: each cell is a block."""
     groups_span_layers: bool = False
+    """Whether a label joins cells of different layers."""
     slowness: str | None = None
+    """A `slowfile` for these blocks, in s/km, in place of the model's speeds."""
 
 
 def stored_model(job: JobFile, key: str, path: Path) -> BlockModel:

@@ -18,23 +18,45 @@ from seisbatch.waveforms.pulses import Quantity
 
 class SeismogramsKeys(Table):
     kind: str
+    """`"seismograms"`."""
     catalogue: str | list[str]
+    """The result of a `modes` job, the prefix of ipg files, or a list of these with each family once."""
     radius_km: float = EARTH_RADIUS_KM
+    """The planet's radius, which ipg files do not hold."""
     sources: str
+    """CMTSOLUTION with any number of events, QuakeML, or the `sources.dat` of nms."""
     receivers: str
+    """StationXML, a table, or the `receivers.dat` of nms."""
     receiver_depth_km: float | None = None
+    """For receivers that have no depth of their own. 0 is the top of any ocean. Default: the solid
+    surface."""
     output: str | None = None
+    """The result file. Default: the job's name, with `.h5`."""
     dt_s: float
+    """The sampling interval."""
     npts: int
+    """The number of samples, up to 10,000,000."""
     start_s: float = 0.0
+    """Time of the first sample, after each source's origin time."""
     band_mhz: list[float] | None = None
+    """Four corners of a zero-phase filter with cosine tapers. The default falls from 2/3 to 5/6 of the
+    catalogue's top, or of Nyquist. Default: a low-pass filter."""
     quantity: Quantity = "velocity"
+    """Or `"displacement"`, `"acceleration"`; in m/s, m or m/s²."""
     components: Components | None = None
+    """`"ZRT"` or `"ZNE"`, which a stack must have. Default: `"ZRT"`, but for a stack."""
     stack: bool | None = None
+    """Whether to add all sources up. Time then counts from the earliest origin time. Default: as
+    `sources.dat` says, else `false`."""
     geocentric: bool = True
+    """Multiplies the tangent of each latitude by 0.993277. Turn it off for other planets."""
     nmin: int = 0
+    """The lowest overtone to sum."""
     nmax: int | None = None
+    """The highest. Default: no limit."""
     gravity_terms: bool = False
+    """Adds what a seismometer also feels: free air, tilt, and the change of the potential. Needs a `modes`
+    result with full gravity."""
 
 
 def prepare(job: JobFile, output: Path | None) -> SeismogramsWork:

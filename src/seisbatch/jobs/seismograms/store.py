@@ -1,4 +1,4 @@
-"""The HDF5 layout of seismograms; docs/seismograms.md describes it."""
+"""The HDF5 layout of seismograms."""
 
 from collections.abc import Sequence
 from dataclasses import fields
@@ -13,6 +13,23 @@ from seisbatch.waveforms.seismograms import Seismograms
 from seisbatch.waveforms.sites import Earthquake, Station
 
 FORMAT_VERSION = 1
+
+LAYOUT = """
+- @dt_s @start_s @components @quantity @geocentric @band_mhz @gravity_terms: The job's keys
+- @stacked @overtones: Its `stack`; and its `nmin` and `nmax`, with −1 for no limit
+- @surface_km: The planet's radius
+- traces [source, receiver, 3, time]: In the unit of the quantity. A stack has one source
+- times_s [time]: After the origin time
+- sources/: Each is an `Earthquake`
+  - name [source]: As its file has it
+  - latitude longitude depth_km [source]: The centroid
+  - moment_tensor_rtp_nm [source, 6]: rr, tt, pp, rt, rp and tp in N m
+  - origin_time [source]: Seconds after 1970, or NaN
+  - delay_s half_duration_s [source]: The centroid's time after that, and half the base of the moment rate
+- receivers/: Each is a `Station`
+  - network name [receiver]: The first may be empty
+  - latitude longitude depth_km [receiver]: Its place
+"""
 
 _ATTRIBUTES = ("dt_s", "start_s", "components", "quantity", "stacked", "geocentric", "surface_km")
 _TEXT = ("name", "network")

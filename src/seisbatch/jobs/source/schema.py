@@ -29,54 +29,108 @@ class SourceKeys(Table):
     """Those that are None have the defaults of `Settings`."""
 
     kind: str
+    """`"source"`."""
     waveforms: Files
+    """SAC or miniSEED files: a name, a pattern or a list of these."""
     units: str | None = None
+    """`"m"`, `"cm"`, `"mm"`, `"um"` or `"nm"`, perhaps with `/s` or `/s2`; or `"counts"`. Default: required
+    without `responses`."""
     events: str | None = None
+    """A QuakeML or CMTSOLUTION file. Default: SAC's headers."""
     stations: Files | None = None
+    """StationXML files, or [lists of stations](seismograms.md#sources-and-receivers). Default: SAC's
+    headers."""
     responses: Files | None = None
+    """For counts: StationXML, or SAC pole-zero files from metres to counts, whose names hold the station and
+    channel. StationXML in `stations` serves too. Default: `NAME.pz` beside `NAME.sac`."""
     output: str | None = None
+    """The result file. Default: the job's name, with `.h5`."""
     model: str | None = None
+    """The source region as model96: any solid layers, with or without water on top."""
     receiver: list[float] | None = None
+    """Vp, Vs and density under every station."""
     tstar_s: Pair | None = None
+    """Travel time over Q. It stands for all attenuation, so the model's Q is not used."""
     rupture: dict[str, Any] | None = None
+    """A table that makes each sub-event a line that runs one way. Default: point sources."""
     instrument: str | None = None
+    """That through which records and synthetics are compared: `"wwssn-lp"` (15-100), `"wwssn-lp-30"`,
+    `"wwssn-sp"`, `"displacement"`, each record's `"own"`, or a pole-zero or MT5 response file. Default: [see
+    below](#method)."""
     high_pass_s: float | None = None
+    """The corner period of a causal Butterworth filter with three poles. Default: none; for displacement, 100
+    or twice the duration."""
     low_pass_s: float | None = None
+    """The same, with four poles. Default: 2.5 half-widths; none for `"own"`."""
     mechanism: Mechanism | None = None
+    """Or a `"deviatoric"` or `"full"` moment tensor."""
     subevents: int | list[dict[str, Any]] | None = None
+    """How many, up to 12; or [a table for each](#starting-and-fixed-values)."""
     half_width_s: float | None = None
+    """Of the triangles of a time function. Default: 1 to 12, by the moment."""
     triangles: int | None = None
+    """For each sub-event, up to 200. Default: as many as the records need."""
     positive: bool | None = None
+    """Whether the time function is kept from going negative."""
     depths_km: Any = None
+    """Those to search and scan, which also bound the depth: a list, `{start, stop, step}` or a file.
+    Default: 40 km either side of the catalogue's, or more."""
     fit: Comparison | None = None
+    """With `"shape"` each synthetic is scaled to its record, and the moment follows from the mean
+    amplitude."""
     window_s: Pair | None = None
+    """A pair: how long after the onset a record is fitted. Default: until the last surface reflection has
+    passed."""
     max_shift_s: Pair | None = None
+    """How far a synthetic may slide; more for wide triangles. 0 turns realignment off. Default: `[2, 3]` if
+    picked, `[4, 8]` if predicted."""
     phase_weights: Pair | None = None
+    """Weights multiply residuals."""
     weights: dict[str, Any] | None = None
+    """Of stations or records, as in `{ ESK = 0, "II.PFO.SH" = 0.5 }`."""
     azimuthal_weights: bool | None = None
+    """Whether records in one direction share their weight."""
     reject: bool | None = None
+    """Whether flagged records are left out of the last fit."""
     bootstrap: int | None = None
+    """How many samples, up to 100,000."""
     seed: int | None = None
+    """Of those samples."""
 
 
 class GuessKeys(Table):
     strike: float | None = None
+    """Of a double couple, in degrees."""
     dip: float | None = None
+    """Of the same."""
     rake: float | None = None
+    """Of the same."""
     moment_tensor_ned_nm: list[float] | None = None
+    """In place of those angles: nn, ee, dd, ne, nd, ed."""
     depth_km: float | None = None
+    """Of the sub-event."""
     moment_nm: float | None = None
+    """Its scalar moment."""
     time_function: list[float] | None = None
+    """The triangles' relative sizes."""
     delay_s: float | None = None
+    """After the first sub-event, which takes neither this key nor the next two."""
     offset_km: float = 0.0
+    """The horizontal distance from the first."""
     offset_azimuth: float = 0.0
+    """Its direction, in degrees clockwise from north."""
     fixed: str | list[str] = Field(default_factory=list)
+    """Any of these names; or the tensor's components as `mnn`, `mee`, `mdd`, `mne`, `mnd` and `med`, which
+    then keep their part of the moment."""
 
 
 class RuptureKeys(Table):
     speed_km_s: float
+    """How fast it runs."""
     azimuth: float
+    """Which way, in degrees clockwise from north."""
     plunge: float = 0.0
+    """In degrees, downwards."""
 
 
 def prepare(job: JobFile, output: Path | None) -> SourceWork:

@@ -1,4 +1,4 @@
-"""The HDF5 layout of a catalogue of sources; docs/source.md describes it."""
+"""The HDF5 layout of a catalogue of sources."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -17,6 +17,55 @@ from seisbatch.source.solution import Hypocentre, SourceCatalogue, SourceSolutio
 from seisbatch.source.subevents import QUANTITIES, Rupture
 
 FORMAT_VERSION = 1
+
+LAYOUT = """
+- @quantities: The names along each axis `quantity`
+- left_out [message]: The messages about records
+- events/: The catalogue. What is not known is NaN
+  - name [event]: As its file has it
+  - time [event]: The origin time
+  - latitude longitude depth_km [event]: The hypocentre
+  - magnitude [event]: The catalogue's
+- sources/: What was found, with NaN for an unsolved event
+  - values standard_errors [event, quantity]: Of the whole earthquake
+  - misfit [event]: Σ w² r² / Σ w² d², which MT5 calls R/D
+  - reason [event]: Why it is unsolved; else empty
+- model/: The source region
+  - @name: Its file's
+  - thickness_km vp vs density [layer]: The columns of model96
+- rupture/: Only for line sources
+  - @speed_km_s @azimuth @plunge: The job's keys
+- solutions/N/: For event N, from 0. Source 0 is the whole earthquake, and the sub-events follow. Short rows
+    end in NaN
+  - misfit []: As above
+  - standard_errors [source, quantity]: From the curvature of the misfit
+  - bootstrap [sample, source, quantity]: The fit to each sample
+  - subevents/: Each is a `SubEvent`
+    - mechanism [sub-event, component]: Strike, dip and rake, or a tensor of unit moment
+    - depth_km moment_nm delay_s [sub-event]: Its depth, its moment and its start
+    - offset_km offset_azimuth [sub-event]: From the first
+    - half_width_s [sub-event]: Of its triangles
+    - time_function [sub-event, triangle]: The share of the moment in each
+  - depth_scan/: The best fits with the largest sub-event held at each depth
+    - depths_km misfits [depth]: The depth and the misfit
+    - quantities [depth, quantity]: The source found
+  - records/: Each is a `BodyWave`, through the instrument and cut to its window
+    - station phase [record]: The phase is P or SH
+    - distance_deg azimuth slowness_s_km tstar_s [record]: The path
+    - start_s dt_s [record]: The first sample after the onset, and the interval
+    - picked weight [record]: Whether the onset was picked, and the weight given
+    - samples [record, time]: The observed trace
+  - fits/: How each record fits
+    - status [record]: `used`, `no weight`, `poor fit` or `reversed`
+    - weight shift_s [record]: Its weight over the largest, and how much later its synthetic was made
+    - synthetic [record, time]: At the record's times
+  - responses/: Through which each record is seen
+    - constant [record]: The factor on its poles and zeros
+    - zeros [record, zero]: In rad/s
+    - poles [record, pole]: In rad/s
+    - samples [record, lag]: Any sampled impulse response that follows them
+    - dt_s [record]: Its interval, or NaN
+"""
 
 
 class Writer:

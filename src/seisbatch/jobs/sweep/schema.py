@@ -19,6 +19,13 @@ MOST_MEMBERS = 100_000
 
 _FIXED_KEYS = ("kind", "output", "slurm", "sweep")
 
+FORMS = {
+    '`attenuation = ["futterman", "noncausal"]`': "Each item of a list, which may itself be a list",
+    "`npts = { start = 256, stop = 1024, step = 256 }`": "Each number of a range, with its stop",
+    '`sources = "events/*.cmt"`': "Each file that fits a pattern; 2.cmt comes before 10.cmt",
+}
+"""What a key under [sweep] takes, for each form of its value."""
+
 
 def prepare(job: JobFile, output: Path | None) -> SweepWork:
     settings, members = _settings(job), Members()

@@ -13,6 +13,12 @@ from seisbatch.files import refuse_existing, sync
 
 KIND, FORMAT_VERSION = "sweep", 1
 
+LAYOUT = """
+- @member_kind: The kind of every member
+- members [member]: Its file's name
+- settings [member]: As JSON, the keys that the sweep gave it
+"""
+
 
 class Sweep:
     """The results of a job with a [sweep] table. `sweep[k]` opens the result of member k.

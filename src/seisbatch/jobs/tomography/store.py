@@ -1,4 +1,4 @@
-"""The HDF5 layout of a tomography: that of locations, and more. docs/tomography.md describes it."""
+"""The HDF5 layout of a tomography: that of locations, and more."""
 
 from typing import Any
 
@@ -14,6 +14,21 @@ from seisbatch.jobs.relocate.store import (
 from seisbatch.tomography.problem import MISFITS, Tomogram
 
 FORMAT_VERSION = 1
+
+LAYOUT = """
+- inversion/: An axis of 2 is for P and S. The last five are there only if asked for
+  - first_residual_s [pick]: The residual after locating in the given model
+  - held_out [pick]: Whether it was held out
+  - station_terms_s [station, 2]: Added to computed times, beyond the stations' corrections
+  - hits lengths_km [2, block]: The rays through each block, and their summed length
+  - resolution [2, block]: The diagonal of the resolution matrix
+  - relative_error [2, block]: The standard error over the slowness
+  - checkerboard spikes [3, block]: The relative change of speed put in, ±5 %, and those recovered for P and S
+  - trade_off [factor, 3]: A factor on the errors, the misfit in s, and the RMS relative change of slowness
+- misfits/: The weighted RMS residual, at the start and after each update
+  - * [stage]: Those of `local`, `local P`, `local S`, `shots`, `teleseisms` and `held out` that have picks
+- start/...: The model that the updates of blocks began from, laid out as `model/` is
+"""
 
 
 def write(file: Any, result: Tomogram) -> None:
