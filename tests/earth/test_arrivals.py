@@ -2,9 +2,14 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from seisbatch.earth.arrivals import first_arrivals
+from seisbatch.earth.arrivals import first_rays
+from seisbatch.earth.slowness import Speeds
 
 DISTANCES = np.array([0, 10, 120, 150, 400.0])
+
+
+def first_arrivals(interfaces, speeds, *path):
+    return first_rays(interfaces, Speeds.isotropic(speeds), *path).time_s
 
 
 def test_a_layer_over_a_half_space_even_where_the_ray_is_nearly_flat():

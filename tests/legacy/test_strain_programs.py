@@ -14,7 +14,7 @@ from support.models import MODEL_TEXT, OCEAN_TEXT, TI_TEXT, as_anisotropic
 from seisbatch import InputError, PointSource, read_model96
 from seisbatch.formats.sac import read_sac
 from seisbatch.legacy.programs import run_program
-from seisbatch.legacy.wavenumber.sources import slip_in
+from seisbatch.legacy.source_flags import slip_in
 
 FAULT = "-STK 30 -DIP 60 -RAKE 70 -MW 4 -AZ 40"
 STEM = "000200_0120_0010"

@@ -24,6 +24,7 @@ from seisbatch import (
 from seisbatch.source.doubts import doubts_about
 from seisbatch.source.inversion import Inversion
 from seisbatch.source.settings import Settings
+from seisbatch.source.subevents import ANGLES
 from seisbatch.waveforms import focal
 
 QUAKE = Quake()
@@ -164,6 +165,13 @@ def test_a_fixed_value_stays_and_has_no_error(name, value):
     assert found.get(name, solution.source.time_function) == pytest.approx(value)
     assert solution.errors().get(name, 0) <= 1e-3 * np.max(value)
     assert solution.misfit < 0.2
+
+
+@pytest.mark.parametrize("shape", [(1,), (1, 1, 1)])
+def test_shapes_alone_give_the_moment_when_all_else_is_fixed(shape):
+    guess = Guess(40, 55, 70, depth_km=15, time_function=shape, fixed=(*ANGLES, "depth_km", "time_function"))
+    found = solved(plain(), fit="shape", subevents=[guess], max_shift_s=0).source
+    assert found.moment_nm == pytest.approx(1e18, rel=0.2)
 
 
 def test_a_fixed_component_of_a_tensor_stays():

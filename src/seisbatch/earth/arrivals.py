@@ -63,13 +63,6 @@ class Ascent(NamedTuple):
     legs: Floats
 
 
-def first_arrivals(
-    interfaces: Floats, speeds: Floats, source_depth: float, receiver_depth: float, distances: Floats
-) -> Floats:
-    """Time of the earliest direct or head wave at each distance, in isotropic layers."""
-    return first_rays(interfaces, Speeds.isotropic(speeds), source_depth, receiver_depth, distances).time_s
-
-
 def first_rays(
     interfaces: Floats,
     speeds: Speeds,

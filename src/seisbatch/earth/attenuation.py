@@ -31,6 +31,11 @@ def speed_factors(model: LayeredModel, omega: Complexes, law: AttenuationLaw) ->
     return factors
 
 
+def along_rays(tstar_s: Floats, omega: Complexes) -> Complexes:
+    """[ray, frequency]: Futterman's law over a path of constant Q, with no delay at 1 Hz."""
+    return np.exp(np.outer(tstar_s / np.pi, 1j * omega * _dispersion(omega / (2 * np.pi), np.zeros(1))))
+
+
 def loss_of(q: Floats) -> Floats:
     return np.where(q > 1, 1 / np.maximum(q, 1), np.maximum(q, 0))
 

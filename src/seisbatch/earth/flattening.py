@@ -31,7 +31,7 @@ class FlatStack:
     def depths(self, true_depths_km: Floats) -> Floats:
         """Where sources or receivers lie in this stack."""
         snapped = snap_to_interfaces(self.model.interfaces_km, true_depths_km)
-        return _flat_depth(self.model, snapped)
+        return _stack_depth(self.model, snapped)
 
     def love_constants(self, p_factor: Any = 1.0, s_factor: Any = 1.0) -> Array:
         """Those of the model, flattened for P-SV. For SH, multiply by `sh_density / psv_density`."""
@@ -61,7 +61,7 @@ def flatten(model: LayeredModel, *, closed_below: bool = False) -> FlatStack:
         return FlatStack(model, interfaces, model.vp, model.vs, model.density, model.density)
     if not closed_below:
         interfaces[-1] = interfaces[-2] + _HALFSPACE_THICKNESS_KM
-    flat = _flat_depth(model, interfaces)
+    flat = _stack_depth(model, interfaces)
     speed_up = EARTH_RADIUS_KM / (EARTH_RADIUS_KM - 0.5 * (interfaces[:-1] + interfaces[1:]))
     return FlatStack(
         model,
@@ -73,7 +73,7 @@ def flatten(model: LayeredModel, *, closed_below: bool = False) -> FlatStack:
     )
 
 
-def _flat_depth(model: LayeredModel, depths_km: Floats) -> Floats:
+def _stack_depth(model: LayeredModel, depths_km: Floats) -> Floats:
     if not model.spherical:
         return depths_km
     if depths_km.max() >= EARTH_RADIUS_KM:
@@ -81,4 +81,12 @@ def _flat_depth(model: LayeredModel, depths_km: Floats) -> Floats:
             f"{model.name}: the depth {depths_km.max():g} km is at or past the centre of the sphere; "
             f"keep layers, sources and receivers above {EARTH_RADIUS_KM:g} km"
         )
-    return -EARTH_RADIUS_KM * np.log1p(-depths_km / EARTH_RADIUS_KM)
+    return flat_depth(depths_km)
+
+
+def flat_depth(depth_km: Floats) -> Floats:
+    return -EARTH_RADIUS_KM * np.log1p(-depth_km / EARTH_RADIUS_KM)
+
+
+def true_depth(flat_km: Floats) -> Floats:
+    return -EARTH_RADIUS_KM * np.expm1(-flat_km / EARTH_RADIUS_KM)

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -13,15 +12,9 @@ from seisbatch.formats.text import header_text
 from seisbatch.source.solution import Hypocentre, RecordFit, SourceCatalogue, SourceSolution
 from seisbatch.source.subevents import QUANTITIES, TENSOR, SubEvent, moment_rate
 from seisbatch.waveforms import focal
-from seisbatch.waveforms.gather import KM_PER_DEGREE
-from seisbatch.waveforms.mechanisms import mw_from_moment
+from seisbatch.waveforms.gather import KM_PER_DEGREE, date_of
+from seisbatch.waveforms.mechanisms import NM_PER_DYNE_CM, mw_from_moment
 from seisbatch.waveforms.sites import Earthquake
-
-_DYNE_CM_PER_NM = 1e7
-
-
-def date_of(time: float) -> datetime:
-    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(time, 3))
 
 
 def json_text(catalogue: SourceCatalogue) -> Iterator[str]:
@@ -179,7 +172,7 @@ def _cmt_fields(centroid: Earthquake) -> str:
     }
     moments = zip(focal.SPHERICAL, centroid.moment_tensor_rtp_nm, strict=True)
     return "".join(f"{name + ':':14}{value:9.4f}\n" for name, value in place.items()) + "".join(
-        f"M{name}:{_DYNE_CM_PER_NM * value:19.6e}\n" for name, value in moments
+        f"M{name}:{value / NM_PER_DYNE_CM:19.6e}\n" for name, value in moments
     )
 
 

@@ -8,7 +8,7 @@ from seisbatch.waveforms.mechanisms import mw_from_moment
 
 _MAGNITUDES_APART = 1.0
 _CRUST_KM = 70.0
-_CANCELLING = 1.6
+_CANCELLING = 2.0
 
 
 def doubts_about(solution: SourceSolution) -> list[str]:

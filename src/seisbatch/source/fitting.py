@@ -11,7 +11,7 @@ from seisbatch.source.forward import Forward
 from seisbatch.source.freedom import Freedom
 from seisbatch.source.subevents import SubEvent, described
 
-MOST_STEPS = 40
+MOST_STEPS, ROUGH_STEPS = 40, 8
 
 _SETTLED = 0.02  # A step that would lower chi-squared by less is not taken.
 _LEAST_DAMPING = 1e-6
@@ -153,7 +153,7 @@ class Fitter:
         scale = whole.diagonal() + 1e-12 * whole.diagonal().max(initial=0) + 1e-30
         matrix += np.diag(damping * scale)
         for members in self._held_sums(now):
-            matrix += _STIFF * scale[members].max() * np.outer(members, members)
+            matrix += _STIFF * max(scale[members].max(), 1) * np.outer(members, members)
         right = products[:, :-2, -1].sum(axis=0) - (compliance * pull) @ coupling
         growth, worth = np.zeros(len(right)), now.fit.misfit / self.independent
         for source, freedom, span in zip(

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from seisbatch.arrays import Complexes, Floats, Integers
+from seisbatch.earth.attenuation import along_rays
 from seisbatch.earth.flattening import EARTH_RADIUS_KM
 from seisbatch.earth.teleseismic import DEEPEST_KM, mantle_rays
 from seisbatch.errors import FieldError
 from seisbatch.machine import require_memory
-from seisbatch.source.mantle import RECEIVER, Medium, attenuation, path_gain
+from seisbatch.source.mantle import RECEIVER, Medium, path_gain
 from seisbatch.source.records import BodyWave
 from seisbatch.source.region import HALF_SPACE, SourceRegion, departures
 from seisbatch.source.subevents import Rupture, SubEvent
@@ -124,7 +125,7 @@ class _Panel:
 
         responses = {each: each.at(self._omega / (2 * np.pi)) for each in {r.response for r in records}}
         onward = np.array([responses[record.response] for record in records]) * self._advance(starts)
-        onward *= path[:-1, None] * attenuation(np.array([r.attenuation_s for r in records]), self._omega)
+        onward *= path[:-1, None] * along_rays(np.array([r.attenuation_s for r in records]), self._omega)
         waves = departures(region, phase, self.rays_s_km, dt, npts, _DAMPING)
         self._amplitudes = waves.amplitudes * onward[:, None]
         turn = np.exp(1j * np.radians([record.azimuth for record in records]))[:, None]

@@ -10,7 +10,7 @@ import numpy as np
 from seisbatch.arrays import Floats, Integers
 from seisbatch.errors import InputError
 from seisbatch.source import screening
-from seisbatch.source.fitting import Fit, Fitter, Trial, independent_samples
+from seisbatch.source.fitting import ROUGH_STEPS, Fit, Fitter, Trial, independent_samples
 from seisbatch.source.forward import Forward
 from seisbatch.source.late_arrivals import last_strong_s
 from seisbatch.source.records import PHASES, BodyWave
@@ -26,15 +26,14 @@ from seisbatch.source.solution import (
     SourceSolution,
 )
 from seisbatch.source.subevents import PLACE, QUANTITIES, SubEvent, described
+from seisbatch.source.time_functions import in_order, shortened
 from seisbatch.waveforms.mechanisms import moment_from_mw
 
 FEWEST_RECORDS = 4
 
 _FAR_BETTER = 0.75
-_ROUGH_STEPS = 8
 _RESCALINGS = 6
 _SAMPLES_A_RECORD = 12.0  # independent ones, until there are residuals to tell
-_TRIANGLE_PRICE = 6.0  # in chi-squared
 
 
 class TooFewRecordsError(InputError):
@@ -100,11 +99,13 @@ class Inversion:
         for guess in self.settings.guesses[1:]:
             fit = self._with_another(fitter, scale, guess, fit)
         if len(fit.trial.subevents) > 1:
-            fit = fitter.refined(self._in_order(fit.trial))
+            searched = all(guess == Guess() for guess in self.settings.guesses)
+            fit = fitter.refined(in_order(fit.trial) if searched else fit.trial)
         fitter, fit, statuses = self._screened(fitter, fit)
         if self.settings.reject and (statuses > screening.NO_WEIGHT).any() and len(fit.trial.subevents) == 1:
             fit = min(fit, self._searched(fitter, scale), key=lambda each: each.cost)
-        fit = self._shortened(fitter, fit)
+        if not self.settings.triangles:
+            fit = shortened(fitter, fit, self.settings.guesses)
         # Past the last arrival there is only noise and coda to fit.
         span = max(source.corners_s[-1] for source in fit.trial.subevents)
         depth = 10 + max(source.depth_km for source in fit.trial.subevents)
@@ -173,7 +174,7 @@ class Inversion:
     def _searched(self, fitter: Fitter, scale: Scale) -> Fit:
         fitter = self._alone(fitter)
         search = Search(fitter, scale, self.settings.guesses[0])
-        rough = [fitter.refined(start, _ROUGH_STEPS) for start in search.alone()]
+        rough = [fitter.refined(start, ROUGH_STEPS) for start in search.alone()]
         return fitter.refined(min(rough, key=lambda fit: fit.cost).trial)
 
     def _with_another(self, fitter: Fitter, scale: Scale, guess: Guess, fit: Fit) -> Fit:
@@ -182,19 +183,8 @@ class Inversion:
         fitter = replace(fitter, weights=screening.muffled(fitter), freedoms=freedoms)
         in_place = replace(fitter, freedoms=tuple(freedom.holding(*PLACE[2:]) for freedom in freedoms))
         starts = Search(in_place, scale, guess).further(fit)
-        rough = [
-            fitter.refined(in_place.refined(start, _ROUGH_STEPS).trial, _ROUGH_STEPS) for start in starts
-        ]
+        rough = [fitter.refined(in_place.refined(start, ROUGH_STEPS).trial, ROUGH_STEPS) for start in starts]
         return fitter.refined(min(rough, key=lambda each: each.cost).trial)
-
-    def _in_order(self, trial: Trial) -> Trial:
-        """Sub-events that were searched for are listed by time, each delayed to its first triangle."""
-        if any(guess != Guess() for guess in self.settings.guesses):
-            return trial
-        first, *rest = sorted(trial.subevents, key=lambda source: source.centroid_s)
-        empty = round(first.delay_s / first.half_width_s)
-        first = replace(first, delay_s=0.0, time_function=(0.0,) * empty + first.time_function)
-        return Trial((first, *map(_from_its_onset, rest)), trial.shifts_s)
 
     def _screened(self, fitter: Fitter, fit: Fit) -> tuple[Fitter, Fit, Integers]:
         """Records are judged by a fit that the worst of them have not pulled towards themselves."""
@@ -207,7 +197,7 @@ class Inversion:
             trial = Trial(fit.trial.subevents, np.where(astray, alike.shifts_s, fit.trial.shifts_s))
             fit = fit._replace(trial=trial, synthetics=fitter.forward.synthetics(*trial))
             fitter = replace(everyone, weights=screening.robust(everyone, fit))
-            fit = fitter.refined(trial, _ROUGH_STEPS)
+            fit = fitter.refined(trial, ROUGH_STEPS)
         alike = screening.agreement(everyone, fit)
         statuses = screening.statuses(everyone, fit, alike)
         shifts = np.where(statuses == screening.REVERSED, alike.reversed_shifts_s, fit.trial.shifts_s)
@@ -217,26 +207,6 @@ class Inversion:
         residuals = fitter.forward.data - screening.compared(fitter, fit)
         fitter = replace(fitter, independent=independent_samples(residuals, fitter.squared_weights()))
         return fitter, fitter.refined(Trial(fit.trial.subevents, shifts)), statuses
-
-    def _shortened(self, fitter: Fitter, fit: Fit) -> Fit:
-        """Without late triangles that do not earn their place: they fit noise, and can only add moment."""
-        for number, guess in enumerate(self.settings.guesses):
-            if self.settings.triangles or guess.time_function:
-                continue
-            tried, lowest = fit, np.inf
-            while True:
-                sources = list(tried.trial.subevents)
-                shares = np.trim_zeros(sources[number].time_function, "b")
-                sources[number] = replace(sources[number], time_function=shares)
-                score = fitter.independent * np.log(tried.cost + 1e-12) + _TRIANGLE_PRICE * len(shares)
-                if score < lowest:
-                    fit, lowest = tried._replace(trial=Trial(tuple(sources), tried.trial.shifts_s)), score
-                if sum(shares[:-1]) <= 0 or score > lowest + _TRIANGLE_PRICE * len(shares):
-                    break
-                moment = sources[number].moment_nm * (1 if "moment_nm" in guess.fixed else sum(shares[:-1]))
-                sources[number] = replace(sources[number], time_function=shares[:-1], moment_nm=moment)
-                tried = fitter.refined(Trial(tuple(sources), tried.trial.shifts_s), _ROUGH_STEPS)
-        return fit
 
     @property
     def depths_km(self) -> Floats:
@@ -262,7 +232,7 @@ class Inversion:
             starts = [Trial(held, fit.trial.shifts_s)]
             if search is not None:
                 starts.append(search.first(depth, len(sources[0].time_function)).trial)
-            best = min((fitter.refined(start, _ROUGH_STEPS) for start in starts), key=lambda each: each.cost)
+            best = min((fitter.refined(start, ROUGH_STEPS) for start in starts), key=lambda each: each.cost)
             rows.append([best.misfit, *best.trial.subevents[moved].quantities(centre)])
         table = np.reshape(rows, (-1, 1 + len(QUANTITIES)))
         return DepthScan(depths_km, table[:, 0], table[:, 1:])
@@ -299,9 +269,3 @@ class Inversion:
 
 def _largest(subevents: Sequence[SubEvent]) -> int:
     return int(np.argmax([source.moment_nm for source in subevents]))
-
-
-def _from_its_onset(source: SubEvent) -> SubEvent:
-    empty = int(np.argmax(np.cumsum(source.time_function) > 0.02))
-    delay = source.delay_s + empty * source.half_width_s
-    return replace(source, delay_s=delay, time_function=source.time_function[empty:])

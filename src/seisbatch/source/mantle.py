@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisbatch.arrays import Complexes, Floats
+from seisbatch.arrays import Floats
 from seisbatch.earth.flattening import EARTH_RADIUS_KM
 from seisbatch.earth.teleseismic import MantleRays
 from seisbatch.source.records import Phase
 
 _SI = 1e-15  # for km, km/s and g/cm³
-_REFERENCE_OMEGA = 2 * np.pi
 
 
 class Medium(NamedTuple):
@@ -44,8 +43,3 @@ def path_gain(
         rayleigh = shear**2 + 4 * arriving**2 * steepness * np.sqrt(receiver.vs**-2 - arriving**2)
         surface = 2 * receiver.vp * steepness * shear / (receiver.vs**2 * rayleigh)
     return _SI * np.sqrt(sent / received) * surface / (4 * np.pi * stiffness * EARTH_RADIUS_KM)
-
-
-def attenuation(tstar_s: Floats, omega: Complexes) -> Complexes:
-    """[ray, frequency] for constant Q, with no delay at 1 Hz (Futterman, 1962)."""
-    return np.exp(np.outer(tstar_s / np.pi, 1j * omega * np.log(1j * omega / _REFERENCE_OMEGA)))

@@ -10,7 +10,8 @@ from seisbatch.arrays import Array, Floats, Integers
 from seisbatch.compiled import LANES
 from seisbatch.compiled.cache import Kernel, aligned_zeros
 from seisbatch.earth.blocks import BlockModel
-from seisbatch.tomography.geometry import Geometry, flat_depth, flattened, true_depth
+from seisbatch.earth.flattening import flat_depth, true_depth
+from seisbatch.tomography.geometry import Geometry, flattened
 from seisbatch.tomography.kernel.layout import COS_Y, RADIUS_KM, Grid, X, Y, Z
 from seisbatch.tomography.picks import Picks
 

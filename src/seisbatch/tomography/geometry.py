@@ -4,6 +4,7 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.earth.blocks import BlockModel
+from seisbatch.earth.flattening import flat_depth
 from seisbatch.earth.frame import FLATTENING, Frame
 from seisbatch.errors import InputError
 from seisbatch.tomography.kernel.layout import RADIUS_KM, Blocks
@@ -13,14 +14,6 @@ FARTHEST_KM = 3000.0
 """From the centre, for stations and local events."""
 
 _BOTTOMLESS_KM = 1e5
-
-
-def flat_depth(depth_km: Floats) -> Floats:
-    return -RADIUS_KM * np.log1p(-depth_km / RADIUS_KM)
-
-
-def true_depth(flat_km: Floats) -> Floats:
-    return -RADIUS_KM * np.expm1(-flat_km / RADIUS_KM)
 
 
 def squeezes(model: BlockModel) -> Floats:

@@ -4,9 +4,10 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.earth.blocks import BlockModel
+from seisbatch.earth.flattening import flat_depth
 from seisbatch.earth.frame import geocentric, unit_vectors
 from seisbatch.earth.teleseismic import ak135
-from seisbatch.tomography.geometry import Geometry, flat_depth, flattened
+from seisbatch.tomography.geometry import Geometry, flattened
 from seisbatch.tomography.kernel.layout import RADIUS_KM
 from seisbatch.tomography.picks import Picks
 

@@ -8,8 +8,9 @@ import numpy as np
 from seisbatch.arrays import Floats, Integers
 from seisbatch.compiled.cache import Kernel, Packed
 from seisbatch.earth.blocks import BlockModel
+from seisbatch.earth.flattening import true_depth
 from seisbatch.tomography.eikonal import Fields
-from seisbatch.tomography.geometry import Geometry, flattened, true_depth
+from seisbatch.tomography.geometry import Geometry, flattened
 from seisbatch.tomography.kernel import layout
 from seisbatch.tomography.kernel.layout import Lengths, Rays
 

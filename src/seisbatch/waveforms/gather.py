@@ -1,7 +1,7 @@
 """The traces of one source and one receiver, with what is known about the path."""
 
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -14,6 +14,11 @@ if TYPE_CHECKING:
     import obspy
 
 KM_PER_DEGREE = 111.195
+
+
+def date_of(time: float) -> datetime:
+    """To the millisecond, from seconds after 1970."""
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(time, 3))
 
 
 class Moment(NamedTuple):

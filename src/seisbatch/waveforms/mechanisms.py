@@ -26,6 +26,8 @@ AZIMUTHAL_ORDERS = {"DD": 0, "DS": 1, "SS": 2, "EX": 0, "VF": 0, "HF": 1}
 UNIT_MOMENT_NM = 1e13
 UNIT_FORCE_N = 1e10
 
+NM_PER_DYNE_CM, N_PER_DYNE = 1e-7, 1e-5
+
 LARGEST_MW = 15
 _LOG_MOMENT_AT_MW_0 = 9.10  # in N m
 

@@ -4,7 +4,6 @@ import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ from seisbatch.formats.events import event_name, read_events
 from seisbatch.formats.xml_files import is_xml, read_with_obspy
 from seisbatch.source.solution import Hypocentre
 from seisbatch.waveforms.focal import scalar_moment
+from seisbatch.waveforms.gather import date_of
 from seisbatch.waveforms.mechanisms import mw_from_moment
 
 _ARRIVALS_S = (290.0, 1500.0)  # Direct waves at 30 to 90 degrees come between these times.
@@ -120,7 +120,7 @@ def _hypocentre(group: list[Segment]) -> Hypocentre:
     """Each value from the first header that has it."""
     names, *columns = zip(*(segment.hypocentre for segment in group), strict=True)
     values = [next((value for value in column if np.isfinite(value)), np.nan) for column in columns]
-    date = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=_time(group[0]))
+    date = date_of(_time(group[0]))
     name = next((name for name in names if re.search(r"\w", name)), f"{date:%Y%m%d%H%M%S}")
     event = Hypocentre(name, *values)
     if np.isnan(event.time):

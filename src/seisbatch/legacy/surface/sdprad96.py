@@ -12,6 +12,7 @@ from seisbatch.errors import InputError
 from seisbatch.formats.fortran import g_format
 from seisbatch.formats.surf96 import read_mft96
 from seisbatch.formats.surface_handover import Handover
+from seisbatch.legacy import source_flags
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.surface import pages
 from seisbatch.legacy.surface.names import WAVE_FLAGS, Files, chosen_wave
@@ -19,11 +20,11 @@ from seisbatch.plots.dispersion import draw_pattern
 from seisbatch.surface.observations import SpectralAmplitude
 from seisbatch.surface.radiation import AZIMUTHS, Pattern, radiation_pattern
 from seisbatch.surface.stack import Wave
+from seisbatch.waveforms import focal
 from seisbatch.waveforms.mechanisms import UNIT_MOMENT_NM, PointSource
 
 _FAULT = ("-STK", "-DIP", "-RAKE")
-_TENSOR = ("-XX", "-YY", "-ZZ", "-XY", "-XZ", "-YZ")
-_FORCE = ("-FX", "-FY", "-FZ")
+_MW_CONSTANT = 16.05
 
 FLAGS = (
     *WAVE_FLAGS,
@@ -36,13 +37,7 @@ FLAGS = (
     Flag("-RAKE", "rake", float),
     Flag("-E", "an explosion"),
     Flag("-CRACK -crack", "a crack that dips by -DIP towards -STK, and opens if -RAKE is above 0"),
-    Flag("-M0 -MO", "the moment in dyne cm (default 1)", float),
-    Flag("-MW -Mw", "or the magnitude, with log M0 = 1.5 Mw + 16.05", float),
-    *(
-        Flag(f"{name} {name.lower()}", "moment tensor in dyne cm; x north, y east, z down", float)
-        for name in _TENSOR
-    ),
-    *(Flag(f"{name} {name.lower()}", "force in dyne, added to any of the above", float) for name in _FORCE),
+    *source_flags.listed(_MW_CONSTANT),
     Flag("-O", "observed amplitudes, in MFT96", str),
     Flag("-DMIN", "leave out those nearer than this, in km", float),
     Flag("-DMAX", "or farther than this", float),
@@ -53,7 +48,6 @@ FLAGS = (
     Flag("-V", "list the amplitude at each degree, in cm s"),
 )
 
-_DYNE_CM, _DYNE = 1e-7, 1e-5  # in N m and N
 _SAME_PERIOD = 1e-3
 
 log = logging.getLogger(__name__)
@@ -114,18 +108,15 @@ def _chosen_mode(options: Options, handover: Handover) -> tuple[int, int]:
 
 def _source(options: Options) -> tuple[PointSource, list[str]]:
     """Of a fault, an explosion and a tensor, the one named last; and the lines that describe it."""
-    chosen = "-CRACK" if "-CRACK" in options else options.last(*_FAULT, "-E", *_TENSOR)
-    if chosen is None and options.last(*_FORCE) is None:
+    chosen = "-CRACK" if "-CRACK" in options else options.last(*_FAULT, "-E", *source_flags.TENSOR)
+    if chosen is None and options.last(*source_flags.FORCE) is None:
         raise InputError(
             "no source is given; give -STK, -DIP and -RAKE, or -E, a tensor (-XX) or a force (-FX)"
         )
-    for group in ((*_FAULT, "-CRACK"), ("-E",), _TENSOR):
+    for group in ((*_FAULT, "-CRACK"), ("-E",), source_flags.TENSOR):
         if chosen not in group:
             options.warn_unused(" ".join(group), f"beside {chosen}")
-    if options.get("-MW", 0) > 15:
-        raise InputError(f"-MW {options['-MW']:g} is not a magnitude; give a moment with -M0")
-    by_magnitude = options.last("-M0", "-MW") == "-MW"
-    moment = _DYNE_CM * (10 ** (1.5 * options["-MW"] + 16.05) if by_magnitude else options.get("-M0", 1.0))
+    moment = source_flags.moment_nm(options, _MW_CONSTANT)
     (strike, dip, rake), size = (options.get(flag, 0.0) for flag in _FAULT), _real(moment / UNIT_MOMENT_NM)
     if chosen in _FAULT:
         source = PointSource.double_couple(strike, dip, rake, moment_nm=moment)
@@ -142,18 +133,18 @@ def _source(options: Options) -> tuple[PointSource, list[str]]:
             tensor = _crack(strike, dip) * (moment if rake > 0 else -moment)
         else:
             options.warn_unused("-M0 -MW", "on a tensor or a force")
-            tensor = _DYNE_CM * np.array([options.get(flag, 0.0) for flag in _TENSOR])
+            tensor = np.array(source_flags.tensor_nm(options))
         source = PointSource(tuple(tensor))
-        named = sorted(zip(_TENSOR, tensor / UNIT_MOMENT_NM, strict=True))
+        named = sorted(zip(source_flags.TENSOR, tensor / UNIT_MOMENT_NM, strict=True))
         lines = [f" M{flag[1:].lower()} ={_real(value)}" for flag, value in named]
-    return replace(source, force_ned_n=tuple(_DYNE * options.get(flag, 0.0) for flag in _FORCE)), lines
+    return replace(source, force_ned_n=source_flags.force_n(options)), lines
 
 
 def _crack(direction: float, dip: float) -> Floats:
     """I + 2 n nᵀ, that of a Poisson solid, with CPS's normal n."""
     direction, dip = np.radians([direction, dip])
     normal = np.array([np.sin(dip) * np.cos(direction), np.sin(dip) * np.sin(direction), np.cos(dip)])
-    return (np.eye(3) + 2 * np.outer(normal, normal))[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+    return (np.eye(3) + 2 * np.outer(normal, normal))[focal.ROWS, focal.COLUMNS]
 
 
 def _observed(options: Options, wave: Wave, mode: int, period_s: float) -> list[SpectralAmplitude]:

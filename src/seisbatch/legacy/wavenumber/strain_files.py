@@ -10,10 +10,10 @@ from seisbatch.arrays import Array, Floats
 from seisbatch.errors import InputError
 from seisbatch.files import filling
 from seisbatch.formats.sac import DistinctNames, sac_bytes
+from seisbatch.legacy import source_flags
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.pulse_flags import PULSE_FLAGS, choose_pulse, differenced
 from seisbatch.legacy.traces.f96tosac import naming_scheme, place_name
-from seisbatch.legacy.wavenumber import sources
 from seisbatch.waveforms.cylindrical import GRADIENT, MOTION, TENSION, field_at, require_functions
 from seisbatch.waveforms.fields import METRES, PASCALS, STRAIN, UPPER_TRIANGLE, hooke
 from seisbatch.waveforms.gather import Gather, Moment, Ray, Trace
@@ -36,7 +36,7 @@ STRAIN_FLAGS = (
     Flag("-DIP", "dip", float),
     Flag("-RAKE", "rake", float),
     Flag("-EX", "an explosion"),
-    *sources.source_flags(sources.MW_CONSTANT),
+    *source_flags.listed(source_flags.MW_CONSTANT),
     Flag("-AZ", "azimuth from the source to the receiver (default 0)", float),
     Flag("-BAZ", "back azimuth, for the headers (default: opposite the azimuth)", float),
 )
@@ -89,7 +89,7 @@ def _files(
 
 def _source(options: Options) -> PointSource | None:
     """A tensor, else a fault, else an explosion, else a force; None if only functions are wanted."""
-    groups = sources.TENSOR, _FAULT, ("-EX",), sources.FORCE
+    groups = source_flags.TENSOR, _FAULT, ("-EX",), source_flags.FORCE
     given = [group for group in groups if options.last(*group)]
     if "-TEST1" in options or ("-GRN" in options and not options.last(*_OUTPUTS.split())):
         unused = [name for group in given for name in group]
@@ -103,21 +103,21 @@ def _source(options: Options) -> PointSource | None:
         options.warn_unused(" ".join(group), f"beside {options.last(*given[0])}")
     if given[0] == _FAULT:
         angles = (options.get(name, 0.0) for name in _FAULT)
-        return PointSource.double_couple(*angles, moment_nm=sources.moment_nm(options))
+        return PointSource.double_couple(*angles, moment_nm=source_flags.moment_nm(options))
     if given[0] == ("-EX",):
-        return PointSource.explosion(sources.moment_nm(options))
+        return PointSource.explosion(source_flags.moment_nm(options))
     options.warn_unused("-M0 -MW", "on a tensor or a force")
-    if given[0] == sources.TENSOR:
-        return PointSource(sources.tensor_nm(options))
-    return PointSource(force_ned_n=sources.force_n(options))
+    if given[0] == source_flags.TENSOR:
+        return PointSource(source_flags.tensor_nm(options))
+    return PointSource(force_ned_n=source_flags.force_n(options))
 
 
 def _acting(source: PointSource, ray: Ray, options: Options) -> PointSource:
     """What the source amounts to in the medium at its depth."""
     if not ray.source_medium[3]:
         require_explosion(source.strengths, ray.source_depth_km)
-    if options.last(*_FAULT) and not options.last(*sources.TENSOR):
-        return PointSource(sources.slip_in(ray.source_medium, source, keep_norm=True))
+    if options.last(*_FAULT) and not options.last(*source_flags.TENSOR):
+        return PointSource(source_flags.slip_in(ray.source_medium, source, keep_norm=True))
     return source
 
 

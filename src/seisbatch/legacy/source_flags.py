@@ -4,8 +4,9 @@ import numpy as np
 
 from seisbatch.errors import InputError
 from seisbatch.legacy.flags import Flag, Options
+from seisbatch.waveforms import focal
 from seisbatch.waveforms.fields import hooke
-from seisbatch.waveforms.mechanisms import LARGEST_MW, PointSource, moment_from_mw
+from seisbatch.waveforms.mechanisms import LARGEST_MW, N_PER_DYNE, NM_PER_DYNE_CM, PointSource, moment_from_mw
 
 TENSOR = ("-XX", "-YY", "-ZZ", "-XY", "-XZ", "-YZ")
 FORCE = ("-fx", "-fy", "-fz")
@@ -15,7 +16,7 @@ def _spellings(name: str) -> str:
     return " ".join(dict.fromkeys(s for both in (name, f"-{name[:0:-1]}") for s in (both, both.lower())))
 
 
-def source_flags(mw_constant: float) -> tuple[Flag, ...]:
+def listed(mw_constant: float) -> tuple[Flag, ...]:
     return (
         Flag("-M0 -MO", "moment of the fault or explosion in dyne cm (default 1)", float),
         Flag("-MW -Mw", f"or its magnitude, with log M0 = 1.5 Mw + {mw_constant:.2f}", float),
@@ -31,24 +32,22 @@ def source_flags(mw_constant: float) -> tuple[Flag, ...]:
 
 
 MW_CONSTANT = 16.10
-_NM_PER_DYNE_CM = 1e-7
-_N_PER_DYNE = 1e-5
 
 
 def moment_nm(options: Options, mw_constant: float = MW_CONSTANT) -> float:
     if options.last("-M0", "-MW") != "-MW":
-        return _NM_PER_DYNE_CM * options.get("-M0", 1.0)
+        return NM_PER_DYNE_CM * options.get("-M0", 1.0)
     if options["-MW"] > LARGEST_MW:
         raise InputError(f"-MW {options['-MW']:g} is not a magnitude; give a moment with -M0")
     return moment_from_mw(options["-MW"]) * 10 ** (mw_constant - MW_CONSTANT)
 
 
 def tensor_nm(options: Options) -> tuple[float, ...]:
-    return tuple(_NM_PER_DYNE_CM * options.get(name, 0.0) for name in TENSOR)
+    return tuple(NM_PER_DYNE_CM * options.get(name, 0.0) for name in TENSOR)
 
 
 def force_n(options: Options) -> tuple[float, ...]:
-    return tuple(_N_PER_DYNE * options.get(name, 0.0) for name in FORCE)
+    return tuple(N_PER_DYNE * options.get(name, 0.0) for name in FORCE)
 
 
 def slip_in(medium: tuple[float, ...], fault: PointSource, *, keep_norm: bool) -> tuple[float, ...]:
@@ -57,10 +56,10 @@ def slip_in(medium: tuple[float, ...], fault: PointSource, *, keep_norm: bool) -
     Its size is that of the same potency in the medium's mean rigidity, or keeps the tensor's own norm.
     """
     a, c, f, vertical_shear, horizontal_shear = medium[:5]
-    couple = np.array(fault.moment_tensor_ned_nm)[[[0, 3, 4], [3, 1, 5], [4, 5, 2]]]
+    couple = focal.as_matrix(fault.moment_tensor_ned_nm)
     if not vertical_shear or not couple.any():  # The medium is not known, or the source is refused later.
         return fault.moment_tensor_ned_nm
     tensor = hooke(np.array(medium[:5]), couple / 2)
     mean_rigidity = (a + c + 6 * vertical_shear + 5 * horizontal_shear - 2 * f) / 15
     tensor /= np.linalg.norm(tensor) / np.linalg.norm(couple) if keep_norm else mean_rigidity
-    return tuple(tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
+    return tuple(tensor[focal.ROWS, focal.COLUMNS])
