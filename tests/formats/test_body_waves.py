@@ -159,6 +159,10 @@ def test_counts_in_sac_take_pole_zero_files(tmp_path, naming):
     assert_same_motion(only(tmp_path.glob("*.sac"), "counts", responses=tmp_path.glob("SAC_PZs*")))
 
 
+def test_stations_of_one_name_are_told_apart_by_their_places(tmp_path):
+    assert len(only(write_sac(tmp_path, waves(), kstnm="GRN21"), "m")) == 4
+
+
 def test_a_transverse_component_that_points_the_other_way_is_turned(tmp_path):
     wave = waves()[1]
     paths = write_sac(

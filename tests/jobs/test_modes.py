@@ -54,7 +54,6 @@ def folder(tmp_path_factory):
 
 def test_the_examples_run_and_are_those_in_jobs(tmp_path):
     seisbatch("init", "seismograms", cwd=tmp_path)
-    assert "run its modes job first" in refused("check", "seismograms.toml", cwd=tmp_path)
     seisbatch("init", "modes", cwd=tmp_path)
     for kind in ("modes", "seismograms"):
         assert "is valid" in seisbatch("check", f"{kind}.toml", cwd=tmp_path).stdout
@@ -62,7 +61,18 @@ def test_the_examples_run_and_are_those_in_jobs(tmp_path):
         assert all(
             path.read_bytes() == (ROOT / "jobs" / path.name).read_bytes() for path in example_files(kind)
         )
-    assert 1e-4 < abs(package.open(tmp_path / "seismograms.h5").traces[:]).max() < 0.1
+    traces, job = package.open(tmp_path / "seismograms.h5").traces[:], tmp_path / "seismograms.toml"
+    assert 1e-4 < abs(traces).max() < 0.1
+    text = job.read_text()
+    job.write_text(text.replace('"prem"', '"modes.h5"'))
+    from_stored = package.open(package.run(job, tmp_path / "stored.h5")).traces[:]
+    np.testing.assert_allclose(traces, from_stored, atol=1e-4 * abs(traces).max())
+    for old, new, message in (
+        ('"prem"', '"absent.h5"', "run its modes job first"),
+        ("16]", "26]", "below 25"),
+    ):
+        job.write_text(text.replace(old, new))
+        assert message in refused("check", job)
 
 
 @pytest.mark.parametrize("ranks", [2, 3])

@@ -25,7 +25,8 @@ def init(given: Namespace) -> None:
         with replacing(path) as draft:
             draft.write_bytes(content)
     job = shlex.quote(str(given.folder / f"{given.kind}.toml"))
-    print(f"wrote {', '.join(map(str, files))}\nnext: seisbatch run {job} -n 2")
+    ranks = "" if given.kind == "tomography" else " -n 2"  # More ranks would need PETSc.
+    print(f"wrote {', '.join(map(str, files))}\nnext: seisbatch run {job}{ranks}")
 
 
 def check(given: Namespace) -> None:

@@ -47,13 +47,17 @@ class Plan(NamedTuple):
 
 
 def plan_of(event: Recorded, metadata: Metadata) -> Plan:
-    sensors: dict[Code, dict[str, list[Segment]]] = defaultdict(lambda: defaultdict(list))
+    sensors: dict[tuple[Code, tuple[float, ...]], dict[str, list[Segment]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
     for segment in map(metadata.placed, event.segments):
         code = segment.code if segment.code.station else segment.code._replace(station=segment.path.stem)
         name = code.channel or f"{segment.inclination:g}/{segment.azimuth:g}"
-        sensors[code._replace(channel=code.channel[:-1])][name].append(segment)
+        # Synthetics often give every station one name.
+        place = tuple(np.round(_path(event.hypocentre, segment)[:2], 1).tolist())
+        sensors[code._replace(channel=code.channel[:-1]), place][name].append(segment)
     records, left_out = [], list[str]()
-    for sensor, channels in sensors.items():
+    for (sensor, _), channels in sensors.items():
         segments = [segment for channel in channels.values() for segment in channel]
         distance, azimuth, back_azimuth = _path(event.hypocentre, segments[0])
         try:

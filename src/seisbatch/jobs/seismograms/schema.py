@@ -6,14 +6,17 @@ from pathlib import Path
 from seisbatch.arrays import require_positive
 from seisbatch.formats.events import read_events
 from seisbatch.formats.ipg import EARTH_RADIUS_KM, ipg_paths, read_ipg
+from seisbatch.formats.radial_models import built_in_model, is_built_in
 from seisbatch.formats.stations import read_stations
 from seisbatch.jobs.api import open_with_kind
 from seisbatch.jobs.jobfile import JobFile, Table
 from seisbatch.jobs.seismograms.work import SeismogramsWork
 from seisbatch.modes.catalogue import ModeCatalogue
 from seisbatch.modes.seismograms import band_filter, chosen_components
-from seisbatch.modes.summation import Components, Recording, Summation
+from seisbatch.modes.summation import MODE_MARGIN, Components, Recording, Summation
 from seisbatch.waveforms.pulses import Quantity
+
+MOST_COMPUTED_MHZ = 25.0
 
 
 class SeismogramsKeys(Table):
@@ -74,19 +77,21 @@ def _catalogues(job: JobFile, keys: SeismogramsKeys) -> list[ModeCatalogue]:
         raise job.error(
             "catalogue", "the list is empty; name the result of a modes job, or prefixes of ipg files"
         )
-    catalogues = [_catalogue(job, name, keys.radius_km) for name in names]
+    catalogues = [_catalogue(job, name, keys) for name in names]
     if "radius_km" in keys.model_fields_set and all(catalogue.model for catalogue in catalogues):
         raise job.error("radius_km", "only ipg files lack the planet's radius; remove this key")
     return catalogues
 
 
-def _catalogue(job: JobFile, name: str, radius_km: float) -> ModeCatalogue:
+def _catalogue(job: JobFile, name: str, keys: SeismogramsKeys) -> ModeCatalogue:
     prefix = name.removesuffix(".info").removesuffix(".direct")
     if ipg_paths(job.resolve(prefix))[0].is_file():
         for path in ipg_paths(prefix):
             job.input("catalogue", str(path))
-        return read_ipg(job.resolve(prefix), radius_km)
+        return read_ipg(job.resolve(prefix), keys.radius_km)
     if not job.resolve(name).is_file():
+        if is_built_in(name):
+            return _computed(job, name, keys.band_mhz)
         raise job.error(
             "catalogue",
             f"{job.resolve(name)} does not exist, nor ipg files of that prefix; run its modes job first",
@@ -95,3 +100,15 @@ def _catalogue(job: JobFile, name: str, radius_km: float) -> ModeCatalogue:
     if kind != "modes":
         raise job.error("catalogue", f"{name} is a result of kind {kind}; give one of kind modes")
     return catalogue
+
+
+def _computed(job: JobFile, name: str, band_mhz: list[float] | None) -> ModeCatalogue:
+    """A few seconds' work, which one rank does before the tasks begin."""
+    from seisbatch.modes.compute import normal_modes
+
+    if not band_mhz or not 0 < band_mhz[-1] <= MOST_COMPUTED_MHZ:
+        problem = f"the modes of {name} need a band that ends at or below {MOST_COMPUTED_MHZ:g} mHz"
+        raise job.error(
+            "band_mhz", f"{problem}; give one, or name the result of a modes job as the catalogue"
+        )
+    return normal_modes(built_in_model(name), MODE_MARGIN * band_mhz[-1])
