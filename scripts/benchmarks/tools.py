@@ -85,9 +85,8 @@ def run(given: argparse.Namespace) -> None:
         for line in SMALL:
             mine, other = (timed(prefix, line, "log", 3 * given.rounds)[0] for prefix in (ours, theirs))
             print(f"{line:<50}{mine:>9.3f}s{other:>8.3f}s", flush=True)
-    print(
-        f"\n{f'{TRACES:,} traces of {given.npts}':<30}{'seisbatch':>10}{'CPS':>9}{'ratio':>7}   memory   misfit"
-    )
+    title = f"{TRACES:,} traces of {given.npts}"
+    print(f"\n{title:<30}{'seisbatch':>10}{'CPS':>9}{'ratio':>7}   memory   misfit")
     for label in (label for label in LARGE if label in given.only):
         line = f"{LARGE[label]} < large.f96"
         other, _ = timed(theirs, line, "theirs.f96", 1)

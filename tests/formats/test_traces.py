@@ -1,6 +1,7 @@
 import gzip
 import io
 import struct
+from dataclasses import replace
 
 import numpy as np
 import obspy
@@ -10,7 +11,8 @@ from hypothesis import strategies as st
 from support.commands import DATA
 
 from seisbatch import InputError
-from seisbatch.formats.file96 import read_file96, write_file96
+from seisbatch.formats.file96 import Block, Layout, read_file96, write_blocks, write_file96
+from seisbatch.formats.file96_samples import plain_samples
 from seisbatch.formats.fortran import e16_8_lines, e_format, g_format
 from seisbatch.formats.hspec96_grn import GrnFile
 from seisbatch.formats.sac import DistinctNames, sac_bytes
@@ -60,6 +62,45 @@ def test_samples_keep_eight_digits_in_fields_of_sixteen(samples):
     np.testing.assert_allclose(
         np.array(" ".join(lines).split(), float)[: len(samples)], samples, 5.1e-8, 1e-99
     )
+
+
+@given(SAMPLES, st.integers(0, 67), st.sampled_from("0+-, .E!9\n"))
+def test_samples_in_columns_read_as_they_do_word_by_word(samples, column, slip):
+    clean = e16_8_lines(samples).decode()
+    for text in (clean, clean[:column] + slip + clean[column + 1 :]):
+        try:
+            truth = np.array(text.split(), float)
+        except ValueError:
+            truth = np.array([np.nan])
+        if np.isfinite(truth).all():
+            np.testing.assert_allclose(plain_samples(text), truth, 4e-16)
+        else:
+            assert plain_samples(text) is None
+
+
+@given(
+    st.dictionaries(st.integers(0, 20), st.tuples(st.integers(1, 6), SAMPLES), min_size=1), st.integers(1, 3)
+)
+def test_blocks_come_back_with_their_layout(places, count):
+    codes = tuple(places.get(slot, [0])[0] for slot in range(21))
+    one = gather(np.ones(1))
+    traces = tuple(
+        replace(one.traces[0], name=f"C{slot}", samples=places[slot][1]) for slot in sorted(places)
+    )
+    block, stream = Block(replace(one, traces=traces), Layout(16, codes, 12.3456)), io.BytesIO()
+    write_blocks(stream, [block] * count)
+    read = list(read_file96(io.BytesIO(stream.getvalue()), "input"))
+    assert [each.layout for each in read] == [block.layout] * count
+    for ours, truth in zip(read[-1].gather.traces, traces, strict=True):
+        assert (ours.name, ours.dt_s, ours.start, ours.azimuth) == (truth.name, 0.05, truth.start, 120)
+        np.testing.assert_allclose(ours.samples, truth.samples, 5.1e-8, 1e-99)
+
+
+def test_a_trace_may_be_longer_than_what_is_read_at_once():
+    samples, stream = np.arange(100_001.0), io.BytesIO()
+    write_file96(stream, [gather(samples)] * 2)
+    for block in read_file96(io.BytesIO(stream.getvalue()), "input"):
+        assert (block.gather.traces[0].samples == samples).all()
 
 
 def test_fortran_fields():

@@ -24,10 +24,11 @@ GREEN_SLOTS = (*FUNCTIONS, *PRESSURES)
 _COMPONENT_CODES = {"Z": 1, "N": 2, "E": 3, "R": 4, "T": 5}
 _OTHER_CODE = 6
 _DATE = ("YEAR", "MONTH", "DAY", "HOUR", "MINUTE", "SECOND")
-_LINES_AT_ONCE = 4096
+_FIRST_LINE = re.compile("FILE([0-9]{0,2})", re.IGNORECASE)
+_LINES_AT_ONCE, _LONGEST_LINE = 4096, 4096
 
-# Most of a header's numbers stood in the one before.
-_g_field, _e_field = lru_cache(256)(g_format), lru_cache(256)(e_format)
+# Most of a header's fields stood in the one before.
+_g_field, _e_field, _text_field = (lru_cache(256)(layout) for layout in (g_format, e_format, header_text))
 
 
 class Layout(NamedTuple):
@@ -82,7 +83,7 @@ def write_blocks(stream: BinaryIO, blocks: Iterable[Block]) -> None:
         pieces = [_station_header(gather, layout).encode()]
         for trace, lines in zip(gather.traces, _sample_lines(gather.traces), strict=True):
             header = (
-                f"{header_text(trace.name, 8)}\n"
+                f"{_text_field(trace.name, 8)}\n"
                 f"{trace.dip + 0.0:10.3f} {trace.azimuth:10.3f} "
                 f"{_g_field(trace.dt_s, 12, 5)} {len(trace.samples):5d}\n"
                 f"{_moment_text(trace.start)}\n"
@@ -123,21 +124,21 @@ def _station_header(gather: Gather, layout: Layout) -> str:
         f"FILE{layout.capacity:02d}.02",
         "SYNTHETIC" if gather.synthetic else "OBSERVED",
         "TIME_DOMAIN",
-        header_text(gather.units, 16),
-        header_text(gather.processing_note, 80),
+        _text_field(gather.units, 16),
+        _text_field(gather.processing_note, 80),
         f"{_moment_text(gather.origin)} {place(ray.source_position, ray.source_depth_km)}",
-        header_text(gather.station, 8),
+        _text_field(gather.station, 8),
         place(ray.receiver_position, ray.receiver_depth_km),
         f"{ray.distance_km:15.4f} {layout.degrees:15.4f} "
         f"{_g_field(ray.azimuth, 18, 7)} {_g_field(ray.back_azimuth, 18, 7)}",
-        header_text(gather.pulse_note, 80),
-        header_text(gather.model_name, 80),
-        header_text(gather.pressure_units, 16),
+        _text_field(gather.pulse_note, 80),
+        _text_field(gather.model_name, 80),
+        _text_field(gather.pressure_units, 16),
         "".join(_g_field(time, 20, 10) for time in _marked(ray.arrivals_s)),
         "".join(_e_field(constant, 12, 4) for constant in ray.source_medium),
         "LINE15",
         "LINE16",
-        "".join(f"{code:3d}" for code in layout.codes) + "  0" * (len(GREEN_SLOTS) - len(layout.codes)),
+        (" %2d" * len(layout.codes) % layout.codes) + "  0" * (len(GREEN_SLOTS) - len(layout.codes)),
     )
     return "\n".join(lines) + "\n"
 
@@ -165,7 +166,7 @@ class _Reader:
         self._double_spaced = False
 
     def block(self, first: Line) -> Block:
-        if not (kind := re.match("FILE([0-9]{0,2})", first.content.upper())):
+        if not (kind := _FIRST_LINE.match(first.text)):
             raise first.error(f"a file96 block starts with FILE, not {quoted(first.text)}; check the input")
         synthetic = self._keyword("SYNTHETIC", "OBSERVED") == "SYNTHETIC"
         self._keyword("TIME_DOMAIN")
@@ -183,7 +184,7 @@ class _Reader:
         medium = _numbers(self._filled(), ("A", "C", "F", "L", "N", "RHO"))
         self._text(), self._text()
         flags = self._filled()
-        codes = tuple(math.ceil(abs(code)) for code in _numbers(flags))
+        codes = tuple(map(math.ceil, _numbers(flags)))
         if not any(codes):
             raise flags.error("the flags announce no trace; check the program that wrote them")
         ray = Ray(
@@ -206,7 +207,7 @@ class _Reader:
 
     def _trace(self) -> Trace:
         first = self._filled()
-        name = first.text.strip()
+        name = first.text
         name, sampling = (
             ("", first) if not name.isalnum() and len(first.tokens()) >= 4 else (name, self._filled())
         )
@@ -233,15 +234,12 @@ class _Reader:
             missing -= len(values)
         return (pieces[0] if len(pieces) == 1 else np.concatenate(pieces))[:count]
 
-    def _next(self) -> Line | None:
-        text = self._lines.readline(4096)
-        self._number += bool(text)
-        return Line(self._name, self._number, text.strip("\n\x1a")) if text else None
-
     def next_filled(self) -> Line | None:
-        while (line := self._next()) is not None and not line.text.strip():
-            pass
-        return line
+        while text := self._lines.readline(_LONGEST_LINE):
+            self._number += 1
+            if text := text.strip("\x1a").strip():
+                return Line(self._name, self._number, text)
+        return None
 
     def _filled(self) -> Line:
         if (line := self.next_filled()) is None:
@@ -250,15 +248,15 @@ class _Reader:
 
     def _text(self) -> str:
         """A line of free text, which may be blank."""
-        if self._double_spaced:
-            self._next()
-        if (line := self._next()) is None:
-            raise self._ended("inside a header")
-        return line.text.strip()
+        for _ in range(1 + self._double_spaced):
+            if not (text := self._lines.readline(_LONGEST_LINE)):
+                raise self._ended("inside a header")
+            self._number += 1
+        return text.strip()
 
     def _keyword(self, *choices: str) -> str:
         line = self._filled()
-        if (word := line.content.upper()) not in choices:
+        if (word := line.text if line.text in choices else line.content.upper()) not in choices:
             raise line.error(f"found {quoted(line.text)} where file96 has {' or '.join(choices)}; mend it")
         return word
 
@@ -284,22 +282,26 @@ def _marked(values: Iterable[float]) -> list[float]:
     return [UNDEFINED if math.isnan(value) else value for value in values]
 
 
-def _numbers(line: Line, names: Sequence[str] | None = None) -> list[float]:
-    """As `Line.numbers`, and several times faster for what a program wrote."""
+def _numbers(line: Line, names: Sequence[str] | None = None) -> Sequence[float]:
+    """As `Line.numbers`, and many times faster for what a program wrote."""
+    values = _plain_numbers(line.text)
+    return values if values and len(values) == len(names or values) else line.numbers(names)
+
+
+@lru_cache(256)
+def _plain_numbers(text: str) -> tuple[float, ...]:
     try:
-        values = list(map(float, line.text.split()))
+        values = tuple(map(float, text.split()))
     except ValueError:
-        return line.numbers(names)
-    return (
-        values if len(values) == len(names or values) and math.isfinite(sum(values)) else line.numbers(names)
-    )
+        return ()
+    return values if math.isfinite(sum(values)) else ()
 
 
-def _known(values: list[float]) -> tuple[float, ...]:
+def _known(values: Sequence[float]) -> tuple[float, ...]:
     return tuple(np.nan if value == UNDEFINED else value for value in values)
 
 
-def _moment(line: Line, values: list[float]) -> Moment:
+def _moment(line: Line, values: Sequence[float]) -> Moment:
     year, month, day, hour, minute = map(int, values[:5])
     moment = Moment(year, month, day, hour, minute, values[5])
     try:

@@ -20,7 +20,7 @@ TEXT = "text"
 
 _HEADER_BYTES, _INTEGERS_START, _STRINGS_START, _VERSION_START = 632, 280, 440, 304
 _VERSIONS = range(1, 8)
-_FIELD_WIDTH, _FIELDS_A_LINE = 15, 5
+_FIELD_WIDTH, _INTEGER_WIDTH, _FIELDS_A_LINE = 15, 10, 5
 
 
 class StoredSac(NamedTuple):
@@ -131,7 +131,7 @@ class _TextReader:
     def read(self) -> StoredSac:
         floats = array("f", self._header_numbers(len(FLOATS), _FIELD_WIDTH))
         before = self._last.number
-        integers = array("i", map(self._whole, self._header_numbers(len(INTEGERS), 10)))
+        integers = array("i", map(self._whole, self._header_numbers(len(INTEGERS), _INTEGER_WIDTH)))
         strings = self._strings(
             double_spaced=self._last.number - before == 2 * len(INTEGERS) // _FIELDS_A_LINE
         )
@@ -150,14 +150,15 @@ class _TextReader:
         return StoredSac(header, values, TEXT)
 
     def _numbers(self, line: Line, width: int) -> list[float]:
-        """The fields of a line. They are `width` wide if written by a program, and then may touch."""
+        """The fields of a line. Integers may fill their columns, and then touch."""
         self._last, text = line, line.text.rstrip("\n")
+        words = text.split()
+        if len(words) < _FIELDS_A_LINE and width == _INTEGER_WIDTH and len(text) == width * _FIELDS_A_LINE:
+            words = [text[start : start + width] for start in range(0, len(text), width)]
         try:
-            return list(map(float, text.split()))
+            return list(map(float, words))
         except ValueError:
             words = line.tokens()
-        if width and None in map(parse_number, words) and len(text) == width * _FIELDS_A_LINE:
-            words = [text[start : start + width].strip() for start in range(0, len(text), width)]
         numbers = [number for word in words if (number := parse_number(word)) is not None]
         if len(numbers) < len(words):
             raise line.error(f"found {quoted(text)} where SAC has numbers; mend it, or write the file again")
@@ -165,7 +166,7 @@ class _TextReader:
 
     def _header_numbers(self, count: int, width: int) -> Iterator[float]:
         while count > 0:
-            if (line := next(self._filled, None)) is None or (not line.text.endswith("\n") and width):
+            if (line := next(self._filled, None)) is None or not line.text.endswith("\n"):
                 raise self._cut_in_header()
             numbers = self._numbers(line, width)
             if (width and len(numbers) != _FIELDS_A_LINE) or len(numbers) > count:

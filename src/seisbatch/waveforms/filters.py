@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from seisbatch.arrays import Complexes, Floats, require_positive
 from seisbatch.errors import FieldError
-from seisbatch.waveforms.instruments import PolesZeros, butterworth
+from seisbatch.waveforms.instruments import butterworth
 
 MAX_ORDER = 20
 
@@ -83,12 +83,10 @@ def _butterworth_spectrum(low: float, high: float, order: int, count: int, size:
 
     Corners are in cycles a sample. scipy.signal would do this too, but takes a second to import.
     """
-    design = _warped_design(low, high, order)
-    # With s = (z − 1) / (z + 1), zeros at the origin go to z = 1, and those at infinity to z = −1.
-    zeros = np.where(np.arange(len(design.poles)) < len(design.zeros), 1, -1)
+    gain, sections = _warped_design(low, high, order)
     impulse = np.zeros(count, complex)
-    impulse[0] = design.constant
-    for zero, pole in zip(zeros, design.poles, strict=True):
+    impulse[0] = gain
+    for zero, pole in sections:
         impulse[1:] -= zero * impulse[:-1]
         impulse /= 1 - pole
         # y[n] = x[n] + p y[n − 1] for all n at once, as 1 / (1 − p/z) = (1 + p/z) (1 + p²/z²) (1 + p⁴/z⁴) ...
@@ -99,15 +97,19 @@ def _butterworth_spectrum(low: float, high: float, order: int, count: int, size:
     return np.fft.rfft(impulse.real, size)
 
 
-def _warped_design(low: float, high: float, order: int) -> PolesZeros:
-    """The analogue filter whose corners the bilinear transform takes to these."""
+def _warped_design(low: float, high: float, order: int) -> tuple[float, list[tuple[int, complex]]]:
+    """The gain and poles in s = (z − 1) / (z + 1). Each has a zero in z: 1 for s = 0, or −1 for s = ∞."""
     below, above = np.tan(np.pi * low), np.tan(np.pi * high)
     if high > 0.5 - 1e-9:
-        return butterworth(order, 2 * np.pi / below, high_pass=True) if low else PolesZeros()
+        poles = butterworth(order, 2 * np.pi / below, high_pass=True).poles if low else ()
+        return 1.0, [(1, pole) for pole in poles]
     low_pass = butterworth(order, 2 * np.pi / (above - below), high_pass=False)
     if not low:
-        return low_pass
-    # The change from s to s + ω₀²/s splits each pole in two. The one nearer the origin gets the zero there.
-    halves = np.array(low_pass.poles) / 2
-    far = halves * (1 + np.sqrt(1 - below * above / halves**2))
-    return PolesZeros((0j,) * order, (*(below * above / far).tolist(), *far.tolist()), low_pass.constant)
+        return low_pass.constant, [(-1, pole) for pole in low_pass.poles]
+    # The change from s to s + ω₀²/s splits each pole in two. Unless those stay together, what has been
+    # filtered so far is lopsided in frequency, and rounding errors grow.
+    sections = []
+    for pole in low_pass.poles:
+        far = pole / 2 * (1 + np.sqrt(1 - 4 * below * above / pole**2))
+        sections += [(1, below * above / far), (-1, far)]
+    return low_pass.constant, sections

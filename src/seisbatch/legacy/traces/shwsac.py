@@ -50,7 +50,7 @@ def main(options: Options) -> None:
 
 
 def _header_lines(header: SacHeader) -> Iterator[str]:
-    """A word's place counts from 0. Its value is followed by its meaning, in CPS's columns."""
+    """A word's place counts from 0. Its value is followed by its meaning."""
     choices, integers = dict(enumerate(_CHOICES, 1)), list(enumerate(header.integers))
     strings = (header_text(str(header.stored(name)), 8) for name in STRINGS)
     sections = {
@@ -63,8 +63,8 @@ def _header_lines(header: SacHeader) -> Iterator[str]:
     }
     for title, (names, rows) in sections.items():
         if rows:
-            yield f"\n{title:<13}INDEX  NAME            VALUE       MEANING"
-        yield from (f"{place:18d}  {names[place].upper():<8}{text}".rstrip() for place, text in rows)
+            yield f"\n{title:<13}INDEX  NAME             VALUE       MEANING"
+        yield from (f"{place:18d}  {names[place].upper():<8} {text}".rstrip() for place, text in rows)
 
 
 def _draw(sac: StoredSac, name: str) -> None:
