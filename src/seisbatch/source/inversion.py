@@ -12,16 +12,25 @@ from seisbatch.errors import InputError
 from seisbatch.source import screening
 from seisbatch.source.fitting import Fit, Fitter, Trial, independent_samples
 from seisbatch.source.forward import Forward
-from seisbatch.source.records import BodyWave
+from seisbatch.source.late_arrivals import last_strong_s
+from seisbatch.source.records import PHASES, BodyWave
 from seisbatch.source.scale import LONGEST_DURATION_S, USUAL_DURATION_S, Scale, duration_for
-from seisbatch.source.search import Search, distinct
+from seisbatch.source.search import Search
 from seisbatch.source.settings import Guess, Settings, of_phase
+from seisbatch.source.solution import (
+    POOR_MISFIT,
+    USUAL_DEPTH_KM,
+    DepthScan,
+    Hypocentre,
+    RecordFit,
+    SourceSolution,
+)
 from seisbatch.source.subevents import PLACE, QUANTITIES, SubEvent, described
 from seisbatch.waveforms.mechanisms import moment_from_mw
 
 FEWEST_RECORDS = 4
 
-_STARTS = 5
+_FAR_BETTER = 0.75
 _ROUGH_STEPS = 8
 _RESCALINGS = 6
 _SAMPLES_A_RECORD = 12.0  # independent ones, until there are residuals to tell
@@ -50,18 +59,19 @@ class Best(NamedTuple):
 class Inversion:
     """Of one earthquake. Its catalogue depth and magnitude only say where the search begins."""
 
-    def __init__(
-        self, records: Sequence[BodyWave], settings: Settings, depth_km: float, magnitude: float = np.nan
-    ) -> None:
-        self.records, self.settings, self._setting = tuple(records), settings, settings.setting
+    def __init__(self, records: Sequence[BodyWave], settings: Settings, hypocentre: Hypocentre) -> None:
+        self.records = records = tuple(map(settings.applied_to, records))
+        self.settings, self._setting = settings, settings.setting
+        self.hypocentre, magnitude = hypocentre, hypocentre.magnitude
         self._weights = np.array(
             [each.weight * of_phase(settings.phase_weights, each.phase) for each in records]
         )
-        require_enough(np.count_nonzero(self._weights))
+        require_enough(int(np.count_nonzero(self._weights)))
         moments = [guess.moment_nm or 0 for guess in settings.guesses]
         moment = sum(moments) or (moment_from_mw(magnitude) if 0 < magnitude < 10 else 0)
         given = settings.guesses[0].depth_km
-        depth = max(depth_km if given is None else given, self._setting.region.shallowest_km)
+        depth = float(np.nan_to_num(hypocentre.depth_km if given is None else given, nan=USUAL_DEPTH_KM))
+        depth = max(depth, self._setting.region.shallowest_km)
         self._first_scale = Scale(settings, self._setting.region, duration_for(moment), depth)
 
     def _fitter(self, scale: Scale, records: Sequence[BodyWave], used: Floats | float = 1.0) -> Fitter:
@@ -77,14 +87,16 @@ class Inversion:
         """With the weights of the records, their phases and directions, and as if all were at 40 degrees."""
         forward = fitter.forward
         weights = self._weights * used * forward.data.any(axis=1)
-        require_enough(np.count_nonzero(weights), "left that fit")
+        require_enough(int(np.count_nonzero(weights)), "left that fit")
         if self.settings.azimuthal_weights:
             weights *= screening.azimuthal_weights(forward.records, weights > 0)
         return replace(fitter, weights=weights if fitter.shapes else weights / forward.spreading)
 
     @cached_property
     def best(self) -> Best:
-        scale, fitter, fit = self._rescaled()
+        scale, fitter, fit = self._with_late_arrivals(*self._rescaled(self._first_scale))
+        if len(self.settings.guesses) > 1:
+            fitter = replace(fitter, likely_moment_nm=fit.trial.subevents[0].moment_nm)
         for guess in self.settings.guesses[1:]:
             fit = self._with_another(fitter, scale, guess, fit)
         if len(fit.trial.subevents) > 1:
@@ -99,37 +111,59 @@ class Inversion:
         records = [
             each.between(-np.inf, scale.window_s(each, span, depth)) for each in fitter.forward.records
         ]
-        used = 1.0 * (fitter.weights > 0)
-        fitter = replace(self._fitter(scale, records, used), independent=fitter.independent)
+        used = np.sign(fitter.weights)
+        learnt = {"independent": fitter.independent, "likely_moment_nm": fitter.likely_moment_nm}
+        fitter = replace(self._fitter(scale, records, used), **learnt)
         return Best(scale, *self._screened(fitter, fitter.refined(fit.trial)))
 
-    def _rescaled(self) -> tuple[Scale, Fitter, Fit]:
+    def _rescaled(self, scale: Scale, *, may_shrink: bool = True) -> tuple[Scale, Fitter, Fit]:
         """The best single source, in spans that are widened until it fits inside them."""
-        scale = self._first_scale
         for attempt in range(_RESCALINGS):
-            fitter = self._fitter(scale, [scale.prepared(record) for record in self.records])
-            searching = replace(fitter, weights=screening.muffled(fitter))
-            fit = self._searched(searching, scale)
-            fit = self._alone(replace(fitter, weights=screening.robust(searching, fit))).refined(fit.trial)
-            wanted = self._suited(scale, fit.trial.subevents[0], may_shrink=not attempt)
+            fitter, fit = self._single(scale)
+            wanted = self._suited(scale, fit.trial.subevents[0], may_shrink=may_shrink and not attempt)
             if wanted is scale or attempt == _RESCALINGS - 1:
                 break
             scale = wanted
         return scale, fitter, fit
 
+    def _single(self, scale: Scale) -> tuple[Fitter, Fit]:
+        fitter = self._fitter(scale, [scale.prepared(record) for record in self.records])
+        searching = replace(fitter, weights=screening.muffled(fitter))
+        fit = self._searched(searching, scale)
+        return fitter, self._alone(replace(fitter, weights=screening.robust(searching, fit))).refined(
+            fit.trial
+        )
+
+    def _with_late_arrivals(self, scale: Scale, fitter: Fitter, fit: Fit) -> tuple[Scale, Fitter, Fit]:
+        """A longer or a deeper source takes the place of this one if it fits the longer records far better."""
+        if self.settings.window_s is not None or any(record.window_s for record in self.records):
+            return scale, fitter, fit
+        used = [record for record, weight in zip(self.records, self._weights, strict=True) if weight]
+        phases = [same for phase in PHASES if len(same := [each for each in used if each.phase == phase]) > 2]
+        late = max((last_strong_s(same, scale, fit.trial.subevents[0]) for same in phases), default=0)
+        winner, lowest = None, _FAR_BETTER
+        for wider in scale.reaching(late) if late else ():
+            longer, rival = self._single(wider)
+            judge = self._alone(replace(longer, weights=screening.muffled(longer)))
+            new, old = (judge.refined(each.trial, 0).misfit for each in (rival, fit))
+            if new < min(lowest * old, POOR_MISFIT):
+                winner = replace(wider, depth_km=rival.trial.subevents[0].depth_km, reach_km=scale.reach_km)
+                lowest = new / old
+        return (scale, fitter, fit) if winner is None else self._rescaled(winner, may_shrink=False)
+
     def _suited(self, scale: Scale, source: SubEvent, *, may_shrink: bool) -> Scale:
-        settings, guess = self.settings, self.settings.guesses[0]
-        if guess.time_function is None and not (settings.triangles and settings.half_width_s):
+        settings = self.settings
+        if scale.may_lengthen:
             duration, shares = duration_for(source.moment_nm), source.time_function
             if sum(shares[-len(shares) // 4 :]) > 0.25 and not settings.triangles:
                 duration = min(max(duration, 1.6 * scale.duration_s), LONGEST_DURATION_S)
             too_long = may_shrink and duration < 0.6 * scale.duration_s > 0.6 * USUAL_DURATION_S
             if duration > 1.2 * scale.duration_s or too_long:
-                scale = scale.around(duration_s=duration)
+                scale = replace(scale, duration_s=duration)
         low, high = scale.depth_range_km
         at_an_edge = source.depth_km > high - 5 or source.depth_km < low + 5 > scale.region.shallowest_km + 5
         if settings.depths_km is None and at_an_edge and abs(source.depth_km - scale.depth_km) > 5:
-            scale = scale.around(depth_km=source.depth_km)
+            scale = replace(scale, depth_km=source.depth_km)
         return scale
 
     @staticmethod
@@ -139,22 +173,18 @@ class Inversion:
     def _searched(self, fitter: Fitter, scale: Scale) -> Fit:
         fitter = self._alone(fitter)
         search = Search(fitter, scale, self.settings.guesses[0])
-        layers = [scale.region.layer_at(depth) for depth in search.depths_km]
-        starts = distinct([search.first(depth) for depth in search.depths_km], layers, _STARTS)
-        rough = [fitter.refined(start.trial, _ROUGH_STEPS) for start in starts]
+        rough = [fitter.refined(start, _ROUGH_STEPS) for start in search.alone()]
         return fitter.refined(min(rough, key=lambda fit: fit.cost).trial)
 
     def _with_another(self, fitter: Fitter, scale: Scale, guess: Guess, fit: Fit) -> Fit:
-        """As in the iterative deconvolution of Kikuchi and Kanamori (1991). Offsets wait until all are found."""
-        count = len(fit.trial.subevents) + 1
-        freedoms = tuple(freedom.holding(*PLACE[2:]) for freedom in fitter.freedoms[:count])
+        """Sought in what is left over (Kikuchi and Kanamori, 1991), and among the later parts of the others."""
+        freedoms = fitter.freedoms[: len(fit.trial.subevents) + 1]
         fitter = replace(fitter, weights=screening.muffled(fitter), freedoms=freedoms)
-        search = Search(fitter, scale, guess)
-        layers = [scale.region.layer_at(depth) for depth in search.depths_km]
-        starts = [start.trial for start in distinct(search.further(fit), layers, _STARTS)]
-        if guess == Guess():
-            starts = [_opened(trial, scale) for trial in starts]
-        rough = [fitter.refined(start, _ROUGH_STEPS) for start in starts]
+        in_place = replace(fitter, freedoms=tuple(freedom.holding(*PLACE[2:]) for freedom in freedoms))
+        starts = Search(in_place, scale, guess).further(fit)
+        rough = [
+            fitter.refined(in_place.refined(start, _ROUGH_STEPS).trial, _ROUGH_STEPS) for start in starts
+        ]
         return fitter.refined(min(rough, key=lambda each: each.cost).trial)
 
     def _in_order(self, trial: Trial) -> Trial:
@@ -206,18 +236,24 @@ class Inversion:
                 tried = fitter.refined(Trial(tuple(sources), tried.trial.shifts_s), _ROUGH_STEPS)
         return fit
 
-    def at_depths(self, depths_km: Iterable[float]) -> tuple[Floats, Floats]:
-        """The misfit [depth] and `QUANTITIES` [depth, quantity] with the largest sub-event held at each."""
+    @property
+    def depths_km(self) -> Floats:
+        """Those to scan. There are none if the depth is fixed."""
+        scale, fitter, fit, _ = self.best
+        fixed = "depth_km" in fitter.freedoms[_largest(fit.trial.subevents)].fixed
+        return np.empty(0) if fixed and self.settings.depths_km is None else scale.depths_km
+
+    def at_depths(self, depths_km: Floats) -> DepthScan:
         scale, fitter, fit, _ = self.best
         sources = fit.trial.subevents
-        moved = int(np.argmax([source.moment_nm for source in sources]))
+        moved = _largest(sources)
         freedoms = tuple(
             each.holding("depth_km") if n == moved else each for n, each in enumerate(fitter.freedoms)
         )
         fitter, centre = replace(fitter, freedoms=freedoms), sources[moved].quantities()
         search = Search(fitter, scale, self.settings.guesses[0]) if len(sources) == 1 else None
         rows = []
-        for depth in depths_km:
+        for depth in depths_km.tolist():
             held = tuple(
                 replace(each, depth_km=depth) if n == moved else each for n, each in enumerate(sources)
             )
@@ -227,7 +263,7 @@ class Inversion:
             best = min((fitter.refined(start, _ROUGH_STEPS) for start in starts), key=lambda each: each.cost)
             rows.append([best.misfit, *best.trial.subevents[moved].quantities(centre)])
         table = np.reshape(rows, (-1, 1 + len(QUANTITIES)))
-        return table[:, 0], table[:, 1:]
+        return DepthScan(depths_km, table[:, 0], table[:, 1:])
 
     def resampled(self, numbers: Iterable[int]) -> Floats:
         """[sample, source, quantity] of fits to records drawn with replacement (Efron, 1979)."""
@@ -235,21 +271,32 @@ class Inversion:
         used, centres, samples = np.flatnonzero(fitter.weights), described(fit.trial.subevents), []
         for number in numbers:
             drawn = np.random.default_rng([self.settings.seed, number]).choice(used, len(used))
-            counts = 1.0 * np.bincount(drawn, minlength=len(fitter.weights))
+            counts = np.bincount(drawn, minlength=len(fitter.weights)).astype(float)
             samples.append(
                 described(replace(fitter, counts=counts).refined(fit.trial).trial.subevents, centres)
             )
         return np.reshape(samples, (-1, *centres.shape))
 
+    def solution(self, scan: DepthScan, bootstrap: Floats) -> SourceSolution:
+        _, fitter, fit, statuses = self.best
+        forward = fitter.forward
+        weights = fitter.weights * (1 if fitter.shapes else forward.spreading)
+        fits = tuple(
+            RecordFit(
+                replace(record, slowness_s_km=float(forward.slownesses[row])),
+                fit.synthetics[row, : len(record.samples)],
+                screening.STATUSES[statuses[row]],
+                float(weights[row] / weights.max()),
+                float(fit.trial.shifts_s[row]),
+            )
+            for row, record in enumerate(forward.records)
+        )
+        found = fit.trial.subevents, fits, fit.misfit, fitter.standard_errors(fit.trial), scan, bootstrap
+        return SourceSolution(self.hypocentre, self.settings.model, self.settings.rupture, *found)
 
-def _opened(trial: Trial, scale: Scale) -> Trial:
-    """With room for the newest sub-event to begin sooner, and none to last beyond the span."""
-    *others, source = trial.subevents
-    earlier = min(2, int(source.delay_s / source.half_width_s))
-    delay = source.delay_s - earlier * source.half_width_s
-    room = max(earlier + 1, int((scale.span_s - delay) / source.half_width_s) - 1)
-    shares = ((0.0,) * earlier + source.time_function)[:room]
-    return Trial((*others, replace(source, delay_s=delay, time_function=shares)), trial.shifts_s)
+
+def _largest(subevents: Sequence[SubEvent]) -> int:
+    return int(np.argmax([source.moment_nm for source in subevents]))
 
 
 def _from_its_onset(source: SubEvent) -> SubEvent:
