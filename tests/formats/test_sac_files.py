@@ -147,6 +147,12 @@ def test_only_an_even_finite_trace_is_computed_with(tmp_path, sac, message):
         read_sac(tmp_path / "a")
 
 
+@pytest.mark.parametrize("value", [np.inf, -np.inf, np.nan, -12345])
+def test_a_header_word_that_is_not_finite_is_unset(value):
+    header = small().header._replace(floats=array("f", [value] * len(FLOATS)))
+    assert {header.number(name, 7) for name in FLOATS} == {7}
+
+
 def test_version_7_keeps_its_doubles_in_step(tmp_path):
     sac = small(nvhdr=7)
     header = sac.header._replace(doubles=array("d", [-12345] * 22)).changed({"delta": 0.01, "b": 86400.001})

@@ -105,7 +105,7 @@ def run_case(cps, name):
 
 
 def other_words(ours, theirs):
-    """The header words that differ, apart from those that give the samples' sizes. Times are in single precision."""
+    """The header words that differ by more than single precision, but for those of the samples' sizes."""
     mine, other = (load_sac(Path(name)).header for name in (ours, theirs))
     names = {*FLOATS, *INTEGERS, *STRINGS} - {"depmin", "depmax", "depmen"}
     return {name for name in names if mine.stored(name) != pytest.approx(other.stored(name), abs=1e-5)}

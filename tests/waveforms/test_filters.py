@@ -122,6 +122,7 @@ def test_no_positive_spike_is_found_in_a_reversed_copy():
         (lambda: remove_response(NOISE, DT, GEOPHONE, band_hz=(11, 12, 13, 14)), "nothing is left"),
         (lambda: water_level_deconvolution(ECHOES, 0 * WAVELET, DT), "denominator"),
         (lambda: water_level_deconvolution(ECHOES, WAVELET, DT, delay_s=60), "beyond the window"),
+        (lambda: water_level_deconvolution(ECHOES, WAVELET, DT, gaussian=1e-9, damping=2), "too small"),
         (lambda: iterative_deconvolution(0 * ECHOES, WAVELET, DT), "numerator"),
     ],
 )

@@ -107,7 +107,7 @@ def read_sac(path: Path) -> SacFile:
     if len(values) != header.npts:
         kind = "a spectrum" if header.is_spectrum else "unevenly spaced samples"
         raise InputError.at(path, None, f"this SAC file holds {kind}; give an evenly sampled trace")
-    if not 0 < header.number("delta") < np.inf:
+    if not header.number("delta") > 0:
         raise InputError.at(path, None, f"DELTA is {header.stored('delta'):g}; set the sampling interval")
     samples = np.frombuffer(values, np.float32)
     if not (finite := np.isfinite(samples)).all():

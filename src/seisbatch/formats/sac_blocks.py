@@ -95,7 +95,5 @@ def _date(timestamp: float) -> Moment:
 
 def _elapsed(seconds: float) -> Moment:
     """Whole minutes are counted apart, since file96 keeps only five digits of the seconds."""
-    if not math.isfinite(seconds):
-        raise InputError(f"a trace starts at {seconds:g} s; check B and O in the SAC headers")
     minutes = max(int(seconds // 60), 0)
     return Moment(hour=minutes // 60, minute=minutes % 60, second=seconds - 60 * minutes)

@@ -75,8 +75,9 @@ class SacHeader(NamedTuple):
         return self.integers[place] if name in INTEGERS else self.floats[place]
 
     def number(self, name: str, unset: float = math.nan) -> float:
+        """A word that is not finite counts as unset."""
         value = float(self.stored(name))
-        return unset if value == UNDEFINED or math.isnan(value) else value
+        return value if value != UNDEFINED and math.isfinite(value) else unset
 
     def text(self, name: str) -> str:
         """Empty if it is not set."""

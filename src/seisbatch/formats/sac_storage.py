@@ -189,7 +189,8 @@ class _TextReader:
         if len(lines) < count:
             raise self._cut_in_header()
         self._last = lines[-1]
-        return "".join(header_text(line.text.rstrip("\n").expandtabs(), 24) for line in lines).encode()
+        texts = (line.text.rstrip("\n").expandtabs().replace("\0", " ") for line in lines)
+        return "".join(header_text(text, 24) for text in texts).encode()
 
     def _row(self, header: SacHeader, *, optional: bool = False) -> "array[float]":
         """NPTS values. Zeros may fill the last line."""

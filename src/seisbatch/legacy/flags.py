@@ -132,9 +132,13 @@ def usage(program: str, summary: str, flags: Sequence[Flag]) -> str:
     }
     operands = "".join(f" {name}" for name in offered if not name.startswith("-"))
     lines = [f"usage: {program} [flags]{operands}", f"{summary[0].upper()}{summary[1:]}.", ""]
-    for name, flag in offered.items():
-        if flag.help:
-            lines.append(f"  {name + words[flag.value] * flag.arity * name.startswith('-'):<11} {flag.help}")
+    helps = {
+        name + words[flag.value] * flag.arity * name.startswith("-"): flag.help
+        for name, flag in offered.items()
+        if flag.help
+    }
+    width = max(11, *map(len, helps))
+    lines += (f"  {label:<{width}} {text}" for label, text in helps.items())
     if bare := [name for name, flag in offered.items() if not flag.help]:
         from textwrap import wrap
 

@@ -53,6 +53,8 @@ def water_level_deconvolution(
     if cosine_taper:
         ratio *= 0.5 + 0.5 * np.cos(np.pi * frequencies * dt_s)
     if gaussian is not None:
+        if not gaussian >= (least := damping / (size * dt_s)):
+            raise FieldError("gaussian", f"{gaussian:g} is too small for this window; give over {least:.2g}")
         ratio *= _gaussian_filter(frequencies, gaussian)
     return np.fft.irfft(ratio, size)[: len(above)] / (decay * dt_s)
 

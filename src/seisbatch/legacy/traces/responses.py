@@ -26,7 +26,7 @@ SAC_FLAGS = (
     *RESPONSE_FLAGS,
     Flag(
         "-FREQLIMITS -FREQ -FR -freqlimits",
-        "with -R, keep nothing below the first or above the last, and all between the inner two (Hz)",
+        "with -R, keep all between the inner two frequencies, and nothing beyond the outer two",
         float,
         arity=4,
     ),
