@@ -57,7 +57,7 @@ def write_inputs(npts: int, names: tuple[str, ...]) -> None:
         write_file96(stream, [small])
     with Path("large.f96").open("wb") as stream:
         write_file96(stream, (noise(random, names, npts) for _ in range(TRACES // len(names))))
-    Path("poles").write_text("ZEROS 2\nPOLES 2\n-0.7 0.7\n-0.7 -0.7\nCONSTANT 1\n")
+    Path("poles").write_text("ZEROS 2\nPOLES 2\n-0.7 0.7\n-0.7 -0.7\nCONSTANT 1.0\n")
 
 
 def timed(prefix: list[str], line: str, output: str, rounds: int) -> tuple[float, float]:

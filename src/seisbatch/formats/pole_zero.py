@@ -1,6 +1,7 @@
 """SAC pole-zero files: ZEROS, POLES and CONSTANT, in rad/s. Roots that are not listed lie at the origin."""
 
 import logging
+from os import PathLike
 from pathlib import Path
 
 from seisbatch.errors import InputError
@@ -14,12 +15,12 @@ MAX_ROOTS = 1000
 _KEYWORDS = ("ZEROS", "POLES", "CONSTANT")
 
 
-def read_pole_zero(path: Path) -> PolesZeros:
+def read_pole_zero(path: str | PathLike[str]) -> PolesZeros:
     """The one response in a file. Lines that start with * are comments."""
     stated: dict[str, float] = {}
     roots: dict[str, list[complex]] = {"ZEROS": [], "POLES": []}
     section = ""
-    for line in with_content(read_lines(path, "pole-zero file")):
+    for line in with_content(read_lines(Path(path), "pole-zero file")):
         if line.content.startswith("*"):
             continue
         word = line.tokens()[0]
