@@ -144,7 +144,7 @@ def centroid_of(event: Hypocentre, source: SubEvent) -> Earthquake:
     offset = source.offset_km / KM_PER_DEGREE * np.exp(1j * np.radians(source.offset_azimuth))
     latitude = float(np.clip(event.latitude + offset.real, -90, 90))
     longitude = event.longitude + offset.imag / max(np.cos(np.radians(latitude)), 1e-3)
-    variance = (source.corners_s[1:-1] - source.centroid_s) ** 2 @ source.time_function
+    variance = float((source.corners_s[1:-1] - source.centroid_s) ** 2 @ source.time_function)
     half_duration = float(np.sqrt(source.half_width_s**2 + 6 * max(variance, 0)))
     tensor = tuple(focal.up_south_east(source.moment_tensor_ned_nm))
     place = latitude, float((longitude + 180) % 360 - 180), source.depth_km
@@ -162,7 +162,8 @@ def cmtsolution_text(catalogue: SourceCatalogue) -> Iterator[str]:
         head = (
             f" PDE {date.year:4d}{date.month:3d}{date.day:3d}{date.hour:3d}{date.minute:3d}"
             f"{date.second + date.microsecond / 1e6:6.2f}{event.latitude:9.4f}{event.longitude:10.4f}"
-            f"{depth:6.1f} 0.0 {mw_from_moment(solution.source.moment_nm):3.1f} {name}\nevent name:     {name}\n"
+            f"{depth:6.1f} 0.0 {mw_from_moment(solution.source.moment_nm):3.1f} {name}\n"
+            f"event name:     {name}\n"
         )
         blocks += [head + _cmt_fields(centroid) for centroid in centroids]
     yield "\n".join(blocks)

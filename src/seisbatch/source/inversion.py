@@ -112,8 +112,8 @@ class Inversion:
             each.between(-np.inf, scale.window_s(each, span, depth)) for each in fitter.forward.records
         ]
         used = np.sign(fitter.weights)
-        learnt = {"independent": fitter.independent, "likely_moment_nm": fitter.likely_moment_nm}
-        fitter = replace(self._fitter(scale, records, used), **learnt)
+        anew = self._fitter(scale, records, used)
+        fitter = replace(fitter, forward=anew.forward, weights=anew.weights)
         return Best(scale, *self._screened(fitter, fitter.refined(fit.trial)))
 
     def _rescaled(self, scale: Scale, *, may_shrink: bool = True) -> tuple[Scale, Fitter, Fit]:
@@ -135,7 +135,7 @@ class Inversion:
         )
 
     def _with_late_arrivals(self, scale: Scale, fitter: Fitter, fit: Fit) -> tuple[Scale, Fitter, Fit]:
-        """A longer or a deeper source takes the place of this one if it fits the longer records far better."""
+        """A longer or a deeper source replaces this one if it fits the longer records far better."""
         if self.settings.window_s is not None or any(record.window_s for record in self.records):
             return scale, fitter, fit
         used = [record for record, weight in zip(self.records, self._weights, strict=True) if weight]
@@ -177,7 +177,7 @@ class Inversion:
         return fitter.refined(min(rough, key=lambda fit: fit.cost).trial)
 
     def _with_another(self, fitter: Fitter, scale: Scale, guess: Guess, fit: Fit) -> Fit:
-        """Sought in what is left over (Kikuchi and Kanamori, 1991), and among the later parts of the others."""
+        """Sought in what is left over (Kikuchi and Kanamori, 1991), and in the others' later parts."""
         freedoms = fitter.freedoms[: len(fit.trial.subevents) + 1]
         fitter = replace(fitter, weights=screening.muffled(fitter), freedoms=freedoms)
         in_place = replace(fitter, freedoms=tuple(freedom.holding(*PLACE[2:]) for freedom in freedoms))
@@ -208,13 +208,15 @@ class Inversion:
             fit = fit._replace(trial=trial, synthetics=fitter.forward.synthetics(*trial))
             fitter = replace(everyone, weights=screening.robust(everyone, fit))
             fit = fitter.refined(trial, _ROUGH_STEPS)
-        statuses = screening.statuses(everyone, fit, screening.agreement(everyone, fit))
+        alike = screening.agreement(everyone, fit)
+        statuses = screening.statuses(everyone, fit, alike)
+        shifts = np.where(statuses == screening.REVERSED, alike.reversed_shifts_s, fit.trial.shifts_s)
         fitter = (
             self._weighted(everyone, 1.0 * (statuses == screening.USED)) if self.settings.reject else everyone
         )
         residuals = fitter.forward.data - screening.compared(fitter, fit)
         fitter = replace(fitter, independent=independent_samples(residuals, fitter.squared_weights()))
-        return fitter, fitter.refined(fit.trial), statuses
+        return fitter, fitter.refined(Trial(fit.trial.subevents, shifts)), statuses
 
     def _shortened(self, fitter: Fitter, fit: Fit) -> Fit:
         """Without late triangles that do not earn their place: they fit noise, and can only add moment."""

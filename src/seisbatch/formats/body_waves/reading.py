@@ -5,8 +5,6 @@ from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
-
 from seisbatch.errors import FieldError
 from seisbatch.formats.body_waves import bulletins
 from seisbatch.formats.body_waves.cutting import cut_records
@@ -39,11 +37,6 @@ def plans_of(
             raise FieldError(
                 "waveforms", f"{count}, and the limit is {MOST_RECORDS:,}; thin the dense arrays"
             )
-        unpicked = [record.components[0].segments[0].path for record in plan.records if not record.markers]
-        if unpicked and np.isnan(plan.hypocentre.time):
-            log.warning(
-                "%s: the header o is missing, so the reference time is taken as the origin", unpicked[0]
-            )
     matched = {segment.path for event in found for segment in event.segments}
     return plans, [
         f"{path}: no event of {events} was recorded then; it is left out"
@@ -60,7 +53,7 @@ def read_body_waves(
     stations: Paths = (),
     responses: Paths = (),
 ) -> list[tuple[Hypocentre, list[BodyWave]]]:
-    """Each earthquake with its P and SH records. The arguments are those of a `source` job, as lists of files.
+    """Each earthquake with its P and SH records. The arguments are a `source` job's, as lists of files.
 
     Records that cannot be used are left out, with a warning in the log.
     """
