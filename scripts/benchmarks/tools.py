@@ -57,7 +57,7 @@ def write_inputs(npts: int, names: tuple[str, ...]) -> None:
         write_file96(stream, [small])
     with Path("large.f96").open("wb") as stream:
         write_file96(stream, (noise(random, names, npts) for _ in range(TRACES // len(names))))
-    Path("poles").write_text("ZEROS 2\nPOLES 2\n-0.7 0.7\n-0.7 -0.7\nCONSTANT 1\n")
+    Path("poles").write_text("ZEROS 2\nPOLES 2\n-0.7 0.7\n-0.7 -0.7\nCONSTANT 1.0\n")
 
 
 def timed(prefix: list[str], line: str, output: str, rounds: int) -> tuple[float, float]:
@@ -85,9 +85,8 @@ def run(given: argparse.Namespace) -> None:
         for line in SMALL:
             mine, other = (timed(prefix, line, "log", 3 * given.rounds)[0] for prefix in (ours, theirs))
             print(f"{line:<50}{mine:>9.3f}s{other:>8.3f}s", flush=True)
-    print(
-        f"\n{f'{TRACES:,} traces of {given.npts}':<30}{'seisbatch':>10}{'CPS':>9}{'ratio':>7}   memory   misfit"
-    )
+    title = f"{TRACES:,} traces of {given.npts}"
+    print(f"\n{title:<30}{'seisbatch':>10}{'CPS':>9}{'ratio':>7}   memory   misfit")
     for label in (label for label in LARGE if label in given.only):
         line = f"{LARGE[label]} < large.f96"
         other, _ = timed(theirs, line, "theirs.f96", 1)
