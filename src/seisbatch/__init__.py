@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from seisbatch.formats.body_waves.reading import read_body_waves
     from seisbatch.formats.model96 import read_model96, write_model96
     from seisbatch.formats.picks.reading import read_picks
+    from seisbatch.formats.pole_zero import read_pole_zero
     from seisbatch.formats.radial_models import read_radial_model
     from seisbatch.jobs.api import open_result as open
     from seisbatch.jobs.api import run
@@ -37,8 +38,14 @@ if TYPE_CHECKING:
     from seisbatch.tomography.picks import Picks
     from seisbatch.tomography.problem import Tomogram
     from seisbatch.tomography.quality import Locations
+    from seisbatch.waveforms.deconvolution import (
+        SpikeTrain,
+        iterative_deconvolution,
+        water_level_deconvolution,
+    )
     from seisbatch.waveforms.faults import FiniteFault
     from seisbatch.waveforms.fields import FibreStrain, Field
+    from seisbatch.waveforms.filters import butterworth_filter, differenced
     from seisbatch.waveforms.instruments import PolesZeros
     from seisbatch.waveforms.library import GreensLibrary
     from seisbatch.waveforms.mechanisms import PointSource
@@ -48,6 +55,7 @@ if TYPE_CHECKING:
     from seisbatch.waveforms.sites import Earthquake, Station
     from seisbatch.waveforms.statics import StaticLibrary
     from seisbatch.waveforms.survey import Survey
+    from seisbatch.waveforms.transfer import apply_response, remove_response
     from seisbatch.wavenumber.greens import (
         greens_functions,
         plane_wave_functions,
@@ -86,17 +94,22 @@ __all__ = [
     "Seismograms",
     "SourceCatalogue",
     "SourceSolution",
+    "SpikeTrain",
     "StaticLibrary",
     "Station",
     "SubEvent",
     "Survey",
     "Sweep",
     "Tomogram",
+    "apply_response",
     "body_wave_synthetics",
+    "butterworth_filter",
+    "differenced",
     "dispersion_curves",
     "greens_functions",
     "invert_source",
     "invert_travel_times",
+    "iterative_deconvolution",
     "layered_arrivals",
     "layered_reflections",
     "modal_greens_functions",
@@ -110,13 +123,16 @@ __all__ = [
     "read_body_waves",
     "read_model96",
     "read_picks",
+    "read_pole_zero",
     "read_radial_model",
     "receiver_functions",
     "relocate",
+    "remove_response",
     "run",
     "static_functions",
     "surface_waves",
     "travel_times",
+    "water_level_deconvolution",
     "whole_space_functions",
     "write_model96",
 ]
@@ -149,17 +165,22 @@ _HOMES = {
     "Seismograms": "waveforms.seismograms.Seismograms",
     "SourceCatalogue": "source.solution.SourceCatalogue",
     "SourceSolution": "source.solution.SourceSolution",
+    "SpikeTrain": "waveforms.deconvolution.SpikeTrain",
     "StaticLibrary": "waveforms.statics.StaticLibrary",
     "Station": "waveforms.sites.Station",
     "SubEvent": "source.subevents.SubEvent",
     "Survey": "waveforms.survey.Survey",
     "Sweep": "jobs.sweep.store.Sweep",
     "Tomogram": "tomography.problem.Tomogram",
+    "apply_response": "waveforms.transfer.apply_response",
     "body_wave_synthetics": "source.compute.body_wave_synthetics",
+    "butterworth_filter": "waveforms.filters.butterworth_filter",
+    "differenced": "waveforms.filters.differenced",
     "dispersion_curves": "surface.curves.dispersion_curves",
     "greens_functions": "wavenumber.greens.greens_functions",
     "invert_source": "source.compute.invert_source",
     "invert_travel_times": "tomography.compute.invert_travel_times",
+    "iterative_deconvolution": "waveforms.deconvolution.iterative_deconvolution",
     "layered_arrivals": "earth.phases.layered_arrivals",
     "layered_reflections": "earth.phases.layered_reflections",
     "modal_greens_functions": "surface.summation.modal_greens_functions",
@@ -173,13 +194,16 @@ _HOMES = {
     "read_body_waves": "formats.body_waves.reading.read_body_waves",
     "read_model96": "formats.model96.read_model96",
     "read_picks": "formats.picks.reading.read_picks",
+    "read_pole_zero": "formats.pole_zero.read_pole_zero",
     "read_radial_model": "formats.radial_models.read_radial_model",
     "receiver_functions": "wavenumber.greens.receiver_functions",
     "relocate": "tomography.compute.relocate",
+    "remove_response": "waveforms.transfer.remove_response",
     "run": "jobs.api.run",
     "static_functions": "wavenumber.greens.static_functions",
     "surface_waves": "surface.dispersion.surface_waves",
     "travel_times": "tomography.compute.travel_times",
+    "water_level_deconvolution": "waveforms.deconvolution.water_level_deconvolution",
     "whole_space_functions": "wavenumber.greens.whole_space_functions",
     "write_model96": "formats.model96.write_model96",
 }

@@ -26,7 +26,7 @@ class DistanceTable(NamedTuple):
 def read_distance_file(path: Path) -> DistanceTable:
     """Rows of DIST DT NPTS T0 VRED. The smallest DT holds, and the largest NPTS as a power of two."""
     rows = []
-    for line in _rows(path, "distance file"):
+    for line in data_rows(path, "distance file"):
         rows.append(line.numbers(("DIST", "DT", "NPTS", "T0", "VRED"), surplus_allowed=True))
         _, dt, npts, _, _ = rows[-1]
         if dt <= 0:
@@ -45,12 +45,12 @@ def power_of_two(least: int) -> int:
 
 def read_column(path: Path, name: str) -> Floats:
     """One number to a line, as in a depth file. `name` says what they are."""
-    return np.array([line.numbers([f"the {name}"])[0] for line in _rows(path, f"{name} file")])
+    return np.array([line.numbers([f"the {name}"])[0] for line in data_rows(path, f"{name} file")])
 
 
 def read_pulse_file(path: Path, dt_s: float) -> tuple[float, ...]:
     """A line of NP DT, then NP samples in free format. They are used at `dt_s`, whatever DT says."""
-    first, *rest = _rows(path, "pulse file")
+    first, *rest = data_rows(path, "pulse file")
     count, dt = first.numbers(("NP", "DT"))
     samples = tuple(value for line in rest for value in line.numbers())
     if count < 1 or len(samples) < count or not count.is_integer():
@@ -64,7 +64,7 @@ def read_pulse_file(path: Path, dt_s: float) -> tuple[float, ...]:
     return samples[: int(count)]
 
 
-def _rows(path: Path, what: str) -> list[Line]:
+def data_rows(path: Path, what: str) -> list[Line]:
     """The lines of data, without comments, blank lines or a first line of headings."""
     rows = list(with_content(read_lines(path, what)))
     if rows and _is_heading(rows[0]):
