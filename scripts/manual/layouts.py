@@ -114,12 +114,16 @@ def _has_axes(dataset: Any, axes: list[str], lengths: dict[tuple[str, str], int]
 
 def _row(entry: Entry, entries: list[Entry]) -> list[str]:
     if entry.is_group:
-        above = "" if entry.parent is None else "…/"
-        names = [above + name.removesuffix("...") for name in entry.names]
+        paths = entry.own_paths()
+        names = [path[1:].removesuffix("...") for path in paths]
+        if len(paths) > len(entry.names):
+            names = [f"…/{name}" for name in entry.names]
         return [f"**{quoted(names)}**", "", "", "", entry.meaning]
     if entry.names[0].startswith("@"):
         return [_names(entry), "attribute", "", "", entry.meaning]
-    notes = [f"Attribute{'s' * (len(e.names) > 1)} {_names(e)}: {e.meaning}" for e in entries if e.parent is entry]
+    notes = [
+        f"Attribute{'s' * (len(e.names) > 1)} {_names(e)}: {e.meaning}" for e in entries if e.parent is entry
+    ]
     types, units = (_column(entry, index) for index in (0, 1))
     return [_names(entry), types, ", ".join(entry.axes), units, ". ".join([entry.meaning, *notes])]
 
@@ -130,8 +134,9 @@ def _names(entry: Entry) -> str:
 
 def _column(entry: Entry, index: int) -> str:
     """One value if all names share it, and else one for each. A pure number has no unit."""
-    values = [
-        " or ".join(dict.fromkeys(met[index] or "1" for met in entry.found[name])) for name in entry.names
-    ]
-    text = values[0] if len(set(values)) == 1 else ", ".join(values)
-    return "" if text == "1" else text.replace("^2", "²").replace("^3", "³")
+    cells = (
+        [met[index] for met in entry.found[name] if met[index] not in (None, "1")] for name in entry.names
+    )
+    values = [" or ".join(dict.fromkeys(cell)) for cell in cells]
+    text = values[0] if len(set(values)) == 1 else ", ".join(value or "none" for value in values)
+    return text.replace("^2", "²").replace("^3", "³")

@@ -30,6 +30,7 @@ from seisbatch.waveforms.faults import FiniteFault
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 
+_TAKEN = {method: " ".join(names).split() for method, names in greens._KEYS.items()}
 _MARKED = re.compile(r"^(<!-- write-docs: (.+?) -->\n)(?:(?!<!-- ).*\n)*(?=<!-- end -->$)", re.MULTILINE)
 
 
@@ -55,8 +56,7 @@ def _greens_key_lists() -> dict[str, list[Key]]:
     keys = keys_of(greens.GreensKeys, required=needed)
 
     def only_for(*methods: str) -> list[Key]:
-        taken = {method: " ".join(names).split() for method, names in greens._KEYS.items()}
-        own = {name for method in methods for name in taken[method]} - set(taken["wavenumber"])
+        own = {name for method in methods for name in _TAKEN[method]} - set(_TAKEN["wavenumber"])
         return [key for key in keys if key.name in own]
 
     plane, superposition = only_for("plane_waves", "receiver_functions"), only_for("superposition")
@@ -71,14 +71,23 @@ def _greens_key_lists() -> dict[str, list[Key]]:
 
 def key_tables() -> dict[str, str]:
     lists = key_lists()
-    methods = [[f"`{name}`", *(quoted(part.split()) for part in keys)] for name, keys in greens._KEYS.items()]
     fixed = quoted([name for name in sweep._FIXED_KEYS if name != "sweep"])
     return {name: key_table(keys) for name, keys in lists.items()} | {
         "slurm keys": key_table(lists["slurm keys"], _submit_flags()),
-        "greens methods": table(["Method", "Needs", "Also takes"], methods),
-        "sweep keys": f"Any key may be swept but {fixed}, for up to {sweep.MOST_MEMBERS:,} members.\n\n"
+        "greens methods": _method_table(lists["greens keys"]),
+        "sweep keys": f"Up to {sweep.MOST_MEMBERS:,} members may differ in any keys but these: {fixed}.\n\n"
         + table(["Under `[sweep]`", "The key takes"], list(map(list, sweep.FORMS.items()))),
     }
+
+
+def _method_table(keys: list[Key]) -> str:
+    """What each method takes of the `keys`, or else what it does not if that is shorter."""
+    above, rows = [key.name for key in keys if not key.prefix and key.name not in greens._ALWAYS], []
+    for method, taken in _TAKEN.items():
+        used, unused = ([name for name in above if (name in taken) == is_used] for is_used in (True, False))
+        shared = f"All but {quoted(unused)}" if len(unused) < len(used) else quoted(used)
+        rows.append([f"`{method}`", shared, quoted([name for name in taken if name not in above])])
+    return table(["Method", f"Of those keys, besides {quoted(greens._ALWAYS)}", "Its own"], rows)
 
 
 def _submit_flags() -> dict[str, str]:

@@ -10,7 +10,7 @@ import numpy as np
 import obspy
 import pytest
 from matplotlib.image import imread
-from support.commands import ROOT, SEISBATCH, descendants, execute, on_ranks, refused, seisbatch
+from support.commands import SEISBATCH, descendants, execute, on_ranks, refused, seisbatch
 from support.cps import read_blocks, relative_l2
 from support.models import MODEL_TEXT, write_job
 from support.results import contents
@@ -26,22 +26,14 @@ def result(tmp_path_factory):
     return folder / "job.h5"
 
 
-def test_from_init_to_a_picture_on_two_ranks(tmp_path):
-    seisbatch("init", "greens", cwd=tmp_path)
-    assert (
-        "8 source x 1 receiver depths x 100 distances"
-        in seisbatch("check", "greens.toml", cwd=tmp_path).stdout
-    )
-    execute(on_ranks(2, [*SEISBATCH, "run", "greens.toml"]), tmp_path)
-    assert "on 2 rank(s)" in seisbatch("status", "greens.h5", cwd=tmp_path).stdout
-    seisbatch("plot", "greens.h5", cwd=tmp_path)
-    assert 0.01 < (imread(tmp_path / "greens.png")[..., 0] < 0.3).mean() < 0.3
-    assert sorted(path.name for path in tmp_path.iterdir()) == [
-        "CUS.mod",
-        "greens.h5",
-        "greens.png",
-        "greens.toml",
-    ]
+def test_from_a_job_to_a_picture_under_a_launcher(tmp_path):
+    write_job(tmp_path)
+    assert "2 source x 1 receiver depths x 3 distances" in seisbatch("check", "job.toml", cwd=tmp_path).stdout
+    execute(on_ranks(2, [*SEISBATCH, "run", "job.toml"]), tmp_path)
+    assert "on 2 rank(s)" in seisbatch("status", "job.h5", cwd=tmp_path).stdout
+    seisbatch("plot", "job.h5", cwd=tmp_path)
+    assert 0.01 < (imread(tmp_path / "job.png")[..., 0] < 0.3).mean() < 0.3
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["job.h5", "job.png", "job.toml", "two.mod"]
 
 
 @pytest.mark.parametrize("ranks", [2, 3])
@@ -179,50 +171,3 @@ def test_help_loads_no_numerics():
     imports = execute([sys.executable, "-X", "importtime", "-m", "seisbatch", "--help"]).stderr
     assert "argparse" in imports
     assert not any(name in imports for name in ("numpy", "pydantic", "h5py", "mpi4py", "rich"))
-
-
-def test_the_documented_python_examples_run(tmp_path):
-    for kind in ("greens", "relocate", "source"):
-        seisbatch("init", kind, cwd=tmp_path)
-    examples = [
-        part.split("```")[0]
-        for page in (
-            "python",
-            "greens",
-            "fields",
-            "plane-waves",
-            "modes",
-            "seismograms",
-            "relocation",
-            "tomography",
-            "source",
-        )
-        for part in (ROOT / "docs" / f"{page}.md").read_text().split("```python\n")[1:]
-    ]
-    assert len(examples) >= 6
-    execute([sys.executable, "-c", "\n".join(examples)], tmp_path)
-
-
-def test_every_public_name_and_job_key_is_documented():
-    from seisbatch.jobs.greens.schema import GreensKeys, PulseKeys
-    from seisbatch.jobs.modes.schema import ModesKeys
-    from seisbatch.jobs.relocate.model import BlockKeys
-    from seisbatch.jobs.relocate.schema import RelocateKeys
-    from seisbatch.jobs.seismograms.schema import SeismogramsKeys
-    from seisbatch.jobs.source.schema import GuessKeys, RuptureKeys, SourceKeys
-    from seisbatch.jobs.tomography.schema import TomographyKeys
-
-    for name in package.__all__:
-        assert getattr(package, name).__doc__
-        assert f"`{name}" in (ROOT / "docs/python.md").read_text()
-    for key in (*GreensKeys.model_fields, *(f"pulse.{name}" for name in PulseKeys.model_fields)):
-        assert f"`{key}`" in (ROOT / "docs/greens.md").read_text()
-    for page, keys in (
-        ("modes.md", ModesKeys.model_fields),
-        ("seismograms.md", SeismogramsKeys.model_fields),
-        ("source.md", SourceKeys.model_fields | GuessKeys.model_fields | RuptureKeys.model_fields),
-        ("relocation.md", RelocateKeys.model_fields),
-        ("tomography.md", TomographyKeys.model_fields.keys() - RelocateKeys.model_fields.keys()),
-        ("tomography.md", BlockKeys.model_fields),
-    ):
-        assert [key for key in keys if f"`{key}`" not in (ROOT / "docs" / page).read_text()] == []

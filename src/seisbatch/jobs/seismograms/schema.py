@@ -23,7 +23,9 @@ class SeismogramsKeys(Table):
     kind: str
     """`"seismograms"`."""
     catalogue: str | list[str]
-    """The result of a `modes` job, the prefix of ipg files, or a list of these with each family once."""
+    """The result of a `modes` job, the prefix of ipg files, or a list of these with each family once. Or a
+    built-in model, such as `"prem"`, whose modes are then computed first, on one rank, for a `band_mhz` up
+    to 25."""
     radius_km: float = EARTH_RADIUS_KM
     """The planet's radius, which ipg files do not hold."""
     sources: str

@@ -43,7 +43,7 @@ LAYOUT = """
   - subevents/: Each is a `SubEvent`
     - mechanism [sub-event, component]: Strike, dip and rake, or a tensor of unit moment
     - depth_km moment_nm delay_s [sub-event]: Its depth, its moment and its start
-    - offset_km offset_azimuth [sub-event]: From the first
+    - offset_km offset_azimuth [sub-event]: From the first. Azimuths are in degrees
     - half_width_s [sub-event]: Of its triangles
     - time_function [sub-event, triangle]: The share of the moment in each
   - depth_scan/: The best fits with the largest sub-event held at each depth
