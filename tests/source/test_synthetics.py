@@ -171,6 +171,10 @@ def test_a_record_seen_through_another_instrument_is_that_instruments_record(own
     np.testing.assert_allclose(seen.samples, expected, atol=0.015 * abs(expected).max())
 
 
+def test_equal_poles_and_zeros_cancel_even_at_their_own_frequency():
+    assert PolesZeros((0j, -1), (0j, -2), 6).at(0) == 3
+
+
 def test_a_sampled_response_is_a_convolution():
     taps = np.array([0.2, 0.5, -0.4, 0.1])
     made = synthetic(OBLIQUE, blank(response=SampledResponse(taps, 0.2)))

@@ -4,6 +4,7 @@ A response multiplies the spectrum of NumPy's forward transform, so that s = 2 p
 complex, for a transform that is damped in time.
 """
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -23,7 +24,9 @@ class PolesZeros:
     def at(self, frequencies_hz: ArrayLike) -> Complexes:
         """The response, which is given as 0 at a frequency that is itself a pole."""
         s = 2j * np.pi * np.asarray(frequencies_hz)[..., None]
-        above, below = (np.prod(s - np.array(roots, complex), -1) for roots in (self.zeros, self.poles))
+        zeros, poles = Counter(self.zeros), Counter(self.poles)
+        uncancelled = (list(roots.elements()) for roots in (zeros - poles, poles - zeros))
+        above, below = (np.prod(s - np.array(roots, complex), -1) for roots in uncancelled)
         return self.constant * np.divide(above, below, out=np.zeros_like(above), where=below != 0)
 
     def __mul__(self, other: "PolesZeros") -> "PolesZeros":
