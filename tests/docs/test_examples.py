@@ -21,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 from support.commands import ROOT, execute
+from threadpoolctl import threadpool_limits
 
 import seisbatch
 from seisbatch.batch.local import find_launcher
@@ -103,7 +104,7 @@ def followed(tmp_path_factory, environment):
             if block.language == "toml" and (saved := re.match(r"# (\S+\.toml)\n", block.code)):
                 (folder / saved[1]).write_text(block.code)
             elif block.language == "python":
-                with chdir(folder):
+                with chdir(folder), threadpool_limits(1):
                     exec(compiled(page, block), names)
             elif block.language == "sh":
                 # bash -e overlooks a failure before &&.

@@ -1,9 +1,11 @@
 """What every result file has, in the outline that each store's `LAYOUT` follows too.
 
-An entry is `- names [axes]: meaning`, and may run on over lines. A name that ends in / is a group, one that
-starts with @ is an attribute, and a group called N stands for any number. What belongs to an entry is indented
-under it. scripts/write-docs holds each outline to files that the store has just written, takes the types and
-units from those, and writes the manual's tables.
+An entry is `- names [axes]: meaning`, and may run on over lines. What belongs to it is indented under it.
+A name that starts with @ is an attribute, and one that ends in / is a group; after /... its members are not
+listed. The name * stands for any dataset, and the group N for any number.
+
+scripts/write-docs holds each outline to files that the store has just written, takes the types and units
+from those, and writes the manual's tables.
 """
 
 LAYOUT = """
