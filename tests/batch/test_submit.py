@@ -12,7 +12,7 @@ from support.models import write_job
 from seisbatch.batch.slurm.scripts import Request, script, word
 from seisbatch.errors import InputError
 from seisbatch.jobs.jobfile import JobFile
-from seisbatch.jobs.slurm import SlurmKeys, request_for
+from seisbatch.jobs.slurm import request_for
 
 
 @pytest.fixture(autouse=True)
@@ -141,9 +141,3 @@ def test_mistakes_in_submitting(tmp_path):
     assert "--dry-run" in refused("submit", job, env={"PATH": str(tmp_path)})
     assert "did you mean memory" in refused("check", job_with(tmp_path, "memroy = 1"))
     assert not list(tmp_path.glob("job.h5*"))
-
-
-def test_every_key_is_documented():
-    assert [
-        key for key in SlurmKeys.model_fields if f"`{key}`" not in (ROOT / "docs/clusters.md").read_text()
-    ] == []

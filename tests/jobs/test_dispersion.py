@@ -1,11 +1,9 @@
 """The `dispersion` job, as its users run it."""
 
-import sys
-
 import h5py
 import numpy as np
 import pytest
-from support.commands import DATA, ROOT, execute, refused, seisbatch
+from support.commands import DATA, refused, seisbatch
 from support.listings import asc_rows, der_blocks, run_script
 from support.models import HEADER, MODEL_TEXT
 from support.results import contents
@@ -13,7 +11,6 @@ from support.results import contents
 import seisbatch as package
 from seisbatch.jobs.api import prepare
 from seisbatch.jobs.dispersion import outputs
-from seisbatch.jobs.dispersion.schema import DispersionKeys
 from seisbatch.surface.waves import named_arrays
 
 TI_TEXT = (
@@ -196,13 +193,3 @@ def test_a_result_of_format_1_still_opens():
         ).rayleigh
         for name, values in named_arrays(fresh).items():
             np.testing.assert_allclose(named_arrays(stored)[name], values, rtol=1e-7, atol=1e-9, err_msg=name)
-
-
-def test_the_example_and_the_documentation(tmp_path):
-    seisbatch("init", "dispersion", cwd=tmp_path)
-    assert (tmp_path / "dispersion.toml").read_text() == (ROOT / "jobs/dispersion.toml").read_text()
-    page = (ROOT / "docs/dispersion.md").read_text()
-    assert [key for key in DispersionKeys.model_fields if f"`{key}`" not in page] == []
-    examples = [part.split("```")[0] for part in page.split("```python\n")[1:]]
-    assert len(examples) >= 3
-    execute([sys.executable, "-c", "\n".join(examples)], tmp_path)

@@ -7,7 +7,7 @@ import numpy as np
 import obspy
 import pytest
 from matplotlib.image import imread
-from support.commands import DATA, ROOT, refused, seisbatch, shared
+from support.commands import DATA, refused, seisbatch, shared
 from support.cps import relative_l2
 from support.minos import content, read_listing, read_records
 from support.results import contents
@@ -15,7 +15,6 @@ from support.results import contents
 import seisbatch as package
 from seisbatch.formats.events import read_events
 from seisbatch.formats.stations import read_stations
-from seisbatch.jobs.kinds import example_files
 
 MODES = 'kind = "modes"\nmodel = "PREM"\nfmax_mhz = 6\nkernels = true\n'
 SEISMOGRAMS = {
@@ -52,27 +51,15 @@ def folder(tmp_path_factory):
     return folder
 
 
-def test_the_examples_run_and_are_those_in_jobs(tmp_path):
-    seisbatch("init", "seismograms", cwd=tmp_path)
-    seisbatch("init", "modes", cwd=tmp_path)
-    for kind in ("modes", "seismograms"):
-        assert "is valid" in seisbatch("check", f"{kind}.toml", cwd=tmp_path).stdout
-        seisbatch("run", f"{kind}.toml", "-n", 2, cwd=tmp_path)
-        assert all(
-            path.read_bytes() == (ROOT / "jobs" / path.name).read_bytes() for path in example_files(kind)
-        )
-    traces, job = package.open(tmp_path / "seismograms.h5").traces[:], tmp_path / "seismograms.toml"
-    assert 1e-4 < abs(traces).max() < 0.1
-    text = job.read_text()
-    job.write_text(text.replace('"prem"', '"modes.h5"'))
-    from_stored = package.open(package.run(job, tmp_path / "stored.h5")).traces[:]
+def test_a_built_in_model_stands_for_its_catalogue(folder):
+    traces = package.open(package.run(write_job(folder, "built_in", catalogue='"prem"'))).traces[:]
+    from_stored = package.open(folder / "traces.h5").traces[:]
     np.testing.assert_allclose(traces, from_stored, atol=1e-4 * abs(traces).max())
-    for old, new, message in (
-        ('"prem"', '"absent.h5"', "run its modes job first"),
-        ("16]", "26]", "below 25"),
+    for changes, message in (
+        ({"catalogue": '"absent.h5"'}, "run its modes job first"),
+        ({"catalogue": '"prem"', "band_mhz": [1, 2, 13, 26]}, "below 25"),
     ):
-        job.write_text(text.replace(old, new))
-        assert message in refused("check", job)
+        assert message in refused("check", write_job(folder, "mistaken", **changes))
 
 
 @pytest.mark.parametrize("ranks", [2, 3])

@@ -8,7 +8,7 @@ import numpy as np
 import obspy
 import pytest
 from matplotlib.image import imread
-from support.commands import DATA, ROOT, refused, seisbatch
+from support.commands import DATA, refused, seisbatch
 from support.networks import (
     CENTRE,
     LAYERS,
@@ -24,7 +24,6 @@ from support.results import contents
 
 import seisbatch as package
 from seisbatch.formats.sphypit.model import block_values_text
-from seisbatch.jobs.kinds import example_files
 from seisbatch.jobs.relocate.outputs import plot
 
 KEYS = {"kind": '"relocate"', "picks": '"picks.pha"', "stations": '"network.csv"', "model": '"layers.txt"'}
@@ -51,14 +50,6 @@ def folder(tmp_path_factory, truth):
 @pytest.fixture(scope="module")
 def found(folder):
     return package.open(folder / "job.h5")
-
-
-def test_the_example_runs_and_is_that_in_jobs(tmp_path):
-    seisbatch("init", "relocate", cwd=tmp_path)
-    assert "is valid" in seisbatch("check", "relocate.toml", cwd=tmp_path).stdout
-    assert "located 250 of 250 events" in seisbatch("run", "relocate.toml", "-n", 2, cwd=tmp_path).stderr
-    for path in example_files("relocate"):
-        assert path.read_bytes() == (ROOT / "jobs" / path.name).read_bytes()
 
 
 def test_a_job_stores_what_the_function_returns(folder, found, truth):

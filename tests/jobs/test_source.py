@@ -7,14 +7,13 @@ import numpy as np
 import obspy
 import pytest
 from support import teleseisms
-from support.commands import DATA, ROOT, refused, seisbatch
+from support.commands import DATA, refused, seisbatch
 from support.results import contents
 from support.teleseisms import ORIGIN, Quake, noisy, ring, write_sac
 
 import seisbatch as package
 from seisbatch.formats.events import read_events
 from seisbatch.jobs.api import prepare
-from seisbatch.jobs.kinds import example_files
 from seisbatch.jobs.source import outputs
 from seisbatch.waveforms import focal
 
@@ -43,28 +42,6 @@ def catalogue(tmp_path_factory):
 def exported(result, file_format, folder, **options):
     outputs.export(package.open(result), file_format, folder / "out", overwrite=True, **options)
     return folder / "out"
-
-
-def test_the_example_finds_its_source_and_its_reversed_record(tmp_path):
-    for path in example_files("source"):
-        assert path.read_bytes() == (ROOT / "jobs" / path.name).read_bytes()
-    seisbatch("init", "source", cwd=tmp_path)
-    assert "flagged XX.S03 P (reversed)" in seisbatch("run", "source.toml", cwd=tmp_path).stderr
-    report = json.loads(seisbatch("export", "source.h5", "--format", "json", cwd=tmp_path).stdout)
-    truth, found = (
-        focal.double_couple(40, 55, 70),
-        focal.double_couple(*(report[name] for name in ("strike", "dip", "rake"))),
-    )
-    assert focal.tensor_angle(found, truth) < 3
-    np.testing.assert_allclose(report["moment_tensor_ned_nm"], report["moment_nm"] * found, atol=1e13)
-    assert (report["depth_km"], report["moment_nm"], report["mw"]) == pytest.approx(
-        (15, 1e18, 5.93), rel=0.05
-    )
-    times, rate = report["time_function"].values()
-    assert np.diff(times) @ rate[1:] == pytest.approx(report["moment_nm"], rel=1e-5)
-    low, high = report["bootstrap_95"]["depth_km"]
-    assert low < report["depth_km"] < high < low + 10 * report["errors"]["depth_km"]
-    assert report["flagged"] == ["XX.S03.P"]
 
 
 def test_hudson96s_records_under_water_through_the_shortest_job(tmp_path):

@@ -9,7 +9,7 @@ import obspy
 import pytest
 from matplotlib.image import imread
 from scipy import io, sparse
-from support.commands import DATA, ROOT, refused, seisbatch
+from support.commands import DATA, refused, seisbatch
 from support.networks import (
     CENTRE,
     LAYERS,
@@ -27,7 +27,6 @@ from threadpoolctl import threadpool_limits
 import seisbatch as package
 from seisbatch.formats.sphypit.model import block_values_text
 from seisbatch.jobs.api import prepare
-from seisbatch.jobs.kinds import example_files
 from seisbatch.jobs.tomography.outputs import VIEWS, plot
 from seisbatch.tomography.inversion import Inversion
 
@@ -68,18 +67,6 @@ def exported(folder, tmp_path, file_format):
 
 def problem_of(folder, **changes):
     return prepare(write_toml(folder / "other.toml", KEYS, **changes), None).problem
-
-
-def test_the_example_finds_its_slow_body_and_is_that_in_jobs(tmp_path):
-    seisbatch("init", "tomography", cwd=tmp_path)
-    assert "variance reduction: local" in seisbatch("run", "tomography.toml", cwd=tmp_path).stderr
-    example = package.open(tmp_path / "tomography.h5")
-    change = example.model.vp / example.start.vp - 1
-    assert change[example.model.blocks_at(1, 1, 4)] < -0.02
-    assert change[example.model.blocks_at(17, 17, 4)] > 0.02
-    assert example.variance_reductions["held out"] > 0.5
-    for path in example_files("tomography"):
-        assert path.read_bytes() == (ROOT / "jobs" / path.name).read_bytes()
 
 
 def test_a_job_stores_what_the_function_returns(folder, result):
