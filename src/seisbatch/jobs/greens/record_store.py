@@ -14,12 +14,15 @@ Records = Field | FibreStrain | ReceiverFunctions
 
 FIELD_LAYOUT = """
 - @method @content: `superposition`; and `field` or `fibre_strain`
-- @dt_s @units @axes @rate @gauge_length_m: The members of those names
+- @dt_s @units: The sampling interval, and the unit of the motion
+- @axes @rate @gauge_length_m: The job's keys, where they apply; the axes are three unit vectors
 - places_km [receiver, 3]: North, east and depth, of receivers or of a fibre's channels
-- start_s [receiver]: Time of the first sample
-- motion [receiver, 3, time]: In the unit of the quantity
-- pressure [receiver, time]: This and the rest are per second with `rate`
-- gradient stress [receiver, 3, 3, time]: If the library has strain
+- start_s [receiver]: Each window opens with the earliest of those that are summed there
+- motion [receiver, 3, time]: Or m or m/s², as the quantity is
+- pressure [receiver, time]: Positive in compression; zero in a solid
+- gradient [receiver, 3, 3, time]: ∂u_i/∂x_j, if the library has strain
+- stress [receiver, 3, 3, time]: With the gradient; positive in tension. The moduli follow Q, so a free
+    surface has no traction
 - along_km [receiver]: For a fibre: how far along it each channel is
 - strain [receiver, time]: For a fibre, in place of the motion, pressure, gradient and stress
 """
