@@ -1,6 +1,7 @@
 """What every result file has: its kind, the version of its layout, and its provenance."""
 
 import json
+import os
 import platform
 import sys
 from collections.abc import Mapping
@@ -20,8 +21,15 @@ _LIBRARIES = ("numpy", "h5py", "llvmlite", "mpi4py")
 
 
 def create_result(path: Path, kind: str, format_version: int) -> Any:
+    access, creation = h5py.h5p.create(h5py.h5p.FILE_ACCESS), h5py.h5p.create(h5py.h5p.FILE_CREATE)
+    access.set_libver_bounds(h5py.h5f.LIBVER_V110, h5py.h5f.LIBVER_V110)
     # Our own lock guards the draft, and HDF5's fails on some cluster file systems.
-    file = h5py.File(path, "w", locking=False, libver=("v110", "v110"), rdcc_nbytes=0)
+    access.set_file_locking(False, False)
+    # Nothing is held back, since HDF5 crashes if a full disk stops it writing as a dataset is closed.
+    access.set_cache(0, 1, 0, 0.0)
+    access.set_sieve_buf_size(0)
+    creation.set_obj_track_times(False)
+    file = h5py.File(h5py.h5f.create(os.fsencode(path), h5py.h5f.ACC_TRUNC, creation, access))
     file.attrs.update(kind=kind, format_version=format_version)
     return file
 
