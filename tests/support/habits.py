@@ -2,22 +2,28 @@
 
 import re
 
-_POINT = re.compile(r"(?<=\d)\.(?=\d)")
+_DECIMAL = re.compile(r"(?<![A-Za-z\d])(\d+)\.(?=\d)")
 _ISO_TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d(?:\.\d+)?)")
 
 
-def _each_row(text, change):
-    """Only the lines that hold a decimal number, or titles between commas."""
-    rows = (change(row) if _POINT.search(row) or "," in row else row for row in text.split("\n"))
-    return "\n".join(rows)
-
-
-def _semicolons(row):
-    return _POINT.sub(",", re.sub(r" *, *| +", ";", row.strip()))
+def _is_csv(text):
+    return " " not in text and "," in text
 
 
 def _tabs(text):
-    return re.sub(r"(?<=\S)( +| *, *)(?=\S)", "\t", text)
+    return text.replace(",", "\t") if _is_csv(text) else re.sub(r"(?<=\S) +(?=\S)", "\t", text)
+
+
+def _decimal_commas(text):
+    return _DECIMAL.sub(r"\1,", text)
+
+
+def _semicolons(text):
+    """In the lines that hold a decimal number."""
+    if _is_csv(text):
+        return _decimal_commas(text.replace(",", ";"))
+    rows = (re.sub(", *| +", ";", row.strip()) if _DECIMAL.search(row) else row for row in text.split("\n"))
+    return _decimal_commas("\n".join(rows))
 
 
 def _dates(form):
@@ -33,7 +39,9 @@ def _dates(form):
 def _joined(text):
     """As from cat, of files that each begin with a mark."""
     rows = text.splitlines(keepends=True)
-    return b"".join("".join(part).encode("utf-8-sig") for part in (rows[: len(rows) // 2], rows[len(rows) // 2 :]))
+    return b"".join(
+        "".join(part).encode("utf-8-sig") for part in (rows[: len(rows) // 2], rows[len(rows) // 2 :])
+    )
 
 
 HARMLESS = {
@@ -44,6 +52,11 @@ HARMLESS = {
     "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
     "CR": lambda text: text.replace("\n", "\r").encode(),
     "mixed line ends": lambda text: text.replace("\n", "\r\n", 2).encode(),
+    "Latin-1 in comments": lambda text: re.sub(r"(?m)^((?:[#*]|' )(?! *\d).*)", r"\1 révisé", text).encode(
+        "latin-1"
+    ),
+    "no-break spaces": lambda text: text.replace(" ", "\u00a0").encode(),
+    "typeset minus": lambda text: re.sub(r"(?<![\w-])-(?=\d)", "\u2212", text).encode(),
     "Ctrl-Z": lambda text: text.encode() + b"\x1a",
     "no final newline": lambda text: text.rstrip("\n").encode(),
     "trailing blanks": lambda text: text.replace("\n", "  \n").encode(),
@@ -56,13 +69,11 @@ DOUBTFUL = {
     "title rows": lambda text: f"Survey of the northern basin\nExported 2024-01-05 10:30\n\n{text}".encode(),
     "double spaced": lambda text: text.replace("\n", "\n\n").encode(),
     "tabs": lambda text: _tabs(text).encode(),
-    "no-break spaces": lambda text: text.replace(" ", "\u00a0").encode(),
     "lower case": lambda text: text.lower().encode(),
     "upper case": lambda text: text.upper().encode(),
     "D exponents": lambda text: re.sub(r"(?<=\d)[Ee](?=[-+]\d)", "D", text).encode(),
-    "typeset minus": lambda text: re.sub(r"(?<![\w-])-(?=\d)", "\u2212", text).encode(),
-    "semicolons": lambda text: _each_row(text, _semicolons).encode(),
-    "decimal commas": lambda text: _POINT.sub(",", _tabs(text) if "," in text else text).encode(),
+    "semicolons": lambda text: _semicolons(text).encode(),
+    "decimal commas": lambda text: _decimal_commas(_tabs(text) if _is_csv(text) else text).encode(),
     "dates with slashes": _dates("{Y}/{M}/{D} {h}:{m}:{s}"),
     "dates with points": _dates("{D}.{M}.{Y} {h}:{m}:{s}"),
     "dates with names": _dates("{D}-{name}-{Y} {h}:{m}:{s}"),

@@ -63,7 +63,9 @@ def lay_out(folder):
     trace = read_sac(folder / "trace.sac")
     (folder / "binary.sac").write_bytes(trace.rewritten(trace.samples))
     one = np.ones(1)
-    write_handover(folder / "sdisp96.ray", Handover(read_model96(folder / "crust.mod"), one, 3 * one[None], 1, one, one))
+    write_handover(
+        folder / "sdisp96.ray", Handover(read_model96(folder / "crust.mod"), one, 3 * one[None], 1, one, one)
+    )
     return folder
 
 
@@ -106,7 +108,10 @@ def spectra(path):
 
 def catalogue(_):
     found = read_ipg("fct_two")
-    return found.radii_km, [(table.n, table.l, table.frequency_mhz, table.q, table.eigenfunctions[:]) for table in found.tables.values()]
+    return found.radii_km, [
+        (table.n, table.l, table.frequency_mhz, table.q, table.eigenfunctions[:])
+        for table in found.tables.values()
+    ]
 
 
 def sphere(_):
@@ -171,7 +176,10 @@ TEXT_READERS = {
     "fct_two.info": catalogue,
     **dict.fromkeys(("CMTSOLUTION", "sources.dat"), read_events),
     **dict.fromkeys(("receivers.dat", "receivers.csv"), read_stations),
-    **{f"picks.{form}": picks for form in ("pha", "real", "tomoatt", "obs", "cnv", "arc", "nordic", "csv", "xml")},
+    **{
+        f"picks.{form}": picks
+        for form in ("pha", "real", "tomoatt", "obs", "cnv", "arc", "nordic", "csv", "xml")
+    },
     "travel_times.csv": lambda path: picks(path, events="events.csv"),
     "events.csv": lambda path: picks("travel_times.csv", events=path),
     **{f"stations.{form}": read_station_list for form in ("txt", "csv", "nll", "velest", "xml")},

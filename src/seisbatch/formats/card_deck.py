@@ -1,5 +1,6 @@
 """The model files of Mineos and minosy: a card deck of knots, or polynomials by region."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
@@ -12,7 +13,7 @@ from seisbatch.earth.polynomial import Shell, tabulate
 from seisbatch.earth.radial import COLUMNS, MAX_KNOTS, RadialModel
 from seisbatch.errors import FieldError, InputError
 from seisbatch.formats.control_lines import whole_number
-from seisbatch.formats.text import Line, header_text, parse_number, quoted, read_lines, with_content
+from seisbatch.formats.text import Line, header_text, parse_number, quoted, read_lines, split_titles
 
 _NAMES = ("radius", "density", "vpv", "vsv", "Qkappa", "Qmu", "vph", "vsh", "eta")
 _WIDTHS = (8, 9, 9, 9, 9, 9, 9, 9, 9)
@@ -26,7 +27,8 @@ def read_card_deck(path: Path) -> RadialModel:
     # Blank lines may stand before the title, or for it.
     filled = [line for line in lines if line.text.strip()]
     titled = bool(filled) and not _is_headless(filled)
-    rows = with_content(filled[titled:])
+    more_titles, body = split_titles(filled[titled:])
+    rows = iter(body)
     header = _next(rows, path, "the line with ifanis, tref and ifdeck")
     anisotropy, period, is_deck = header.numbers(("ifanis", "tref", "ifdeck"), surplus_allowed=True)
     if anisotropy not in (0, 1, 2) or is_deck not in (0, 1) or (is_deck and anisotropy == 2):
@@ -35,9 +37,10 @@ def read_card_deck(path: Path) -> RadialModel:
         )
     sizes = _next(rows, path, "the line with the number of knots")
     read = _read_knots if is_deck else _read_polynomials
-    columns, knot_lines, indices = read(sizes, rows, int(anisotropy))
+    with np.errstate(over="ignore", invalid="ignore"):  # The model refuses what overflows, with its line.
+        columns, knot_lines, indices = read(sizes, rows, int(anisotropy))
     try:
-        name = filled[0].text.strip() if titled else path.name
+        name = [filled[0], *more_titles][-1].text.strip() if titled else path.name
         model = RadialModel(**columns, reference_period_s=max(period, 0), name=name)
     except FieldError as error:
         raise (sizes if error.index is None else knot_lines[error.index]).error(error.problem) from None
@@ -63,7 +66,8 @@ def _whole(line: Line, name: str, value: float, least: int) -> int:
 def _numbers(line: Line, names: Sequence[str], widths: Sequence[int]) -> list[float]:
     """Separated by blanks or, where they run together, in fixed columns. Those left out at the end are 0."""
     with suppress(ValueError):  # Most rows are plain, and a deck may have thousands.
-        if len(plain := [float(word) for word in line.text.split()]) == len(names) and "_" not in line.text:
+        plain = [float(word) for word in line.text.split()]
+        if len(plain) == len(names) and math.isfinite(sum(plain)) and "_" not in line.text:
             return plain
     tokens = line.tokens()
     if any(parse_number(token) is None for token in tokens[: len(widths)]):

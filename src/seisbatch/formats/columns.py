@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from seisbatch.formats.text import Line, parse_number, quoted
+from seisbatch.formats.text import Line, cure_for, parse_number, quoted
 
 
 def require_no_tabs(line: Line) -> None:
@@ -35,6 +35,6 @@ class Field(NamedTuple):
             first = self.first + shift
             raise line.error(
                 f"{self.name} is {quoted(text)} in columns {first} to {first + self.width - 1}; "
-                "put one number there"
+                f"{cure_for(text, 'put one number there')}"
             )
         return value if "." in text else value / 10**self.decimals

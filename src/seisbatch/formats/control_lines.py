@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from seisbatch.errors import InputError
-from seisbatch.formats.text import Line, quoted, read_lines
+from seisbatch.formats.text import Line, is_comment, quoted, read_lines
 
 _LOGICAL = re.compile(r"\.?(t|f|true|false)\.?", re.IGNORECASE)
 
@@ -34,11 +34,10 @@ class ControlLines:
         self._path = path
         lines = read_lines(path, what)
         filled = [line for line in lines if line.text.strip()]
-        # Both layouts alternate at first, so the third line shows whether the second comment is marked too.
-        self._marked = all(line.text.lstrip().startswith("#") for line in filled[:3:2])
-        self._lines = iter(
-            [line for line in filled if not line.text.lstrip().startswith("#")] if self._marked else lines
-        )
+        # Both layouts alternate at first, so the next two lines show whether later comments are marked.
+        first, *others = [is_comment(line.text) for line in filled[:3]] or [True]
+        self._marked = first and (any(others) or len(others) < 2)
+        self._lines = iter([line for line in filled if not is_comment(line.text)] if self._marked else lines)
         self.last = Line(path, 1, "")
 
     def line(self, name: str, comments: int = 1) -> Line:

@@ -2,13 +2,13 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from seisbatch.errors import FieldError, InputError
+from seisbatch.formats.dates import parse_time
 from seisbatch.formats.nms_files import read_sources_dat
-from seisbatch.formats.text import Line, quoted, read_lines
+from seisbatch.formats.text import Line, cure_for, quoted, read_lines
 from seisbatch.formats.xml_files import is_xml, read_with_obspy
 from seisbatch.waveforms.sites import Earthquake
 
@@ -17,7 +17,9 @@ _NUMBERS = ("time shift", "half duration", "latitude", "longitude", "depth", *_T
 _DYNE_CM = 1e-7  # N m
 _KEY = re.compile(r"\s*([A-Za-z][A-Za-z\s]*?)\s*:(.*)")
 _DATE = re.compile(
-    r"([0-9]{4})[-/\s]+([0-9]{1,2})[-/\s]+([0-9]{1,2})[T\s]+([0-9]{1,2})[:\s]+([0-9]{1,2})[:\s]+([0-9]+\.?[0-9]*)"
+    r"(\d{4})[-/.\s]+(\d\d?)[-/.\s]+(\d\d?)[T\s]+(\d\d?)[:\s]+(\d\d?)[:\s]+"
+    r"(\d+(?:[.,]\d*)?(?: ?[AP]M|Z|[+-]\d\d:?\d\d)?)(?![\w.:])",
+    re.IGNORECASE,
 )
 
 
@@ -51,6 +53,7 @@ def _read_cmtsolution(lines: list[Line]) -> list[Earthquake]:
 
 
 def _centroid(head: Line, fields: dict[str, Line], index: int) -> Earthquake:
+    origin_time = _origin_time(head)
     if missing := [key for key in _NUMBERS if key not in fields]:
         raise head.error(f"the event that starts here lacks {', '.join(missing)}; add a line for each")
     delay, half_duration, latitude, longitude, depth, *tensor = (
@@ -61,7 +64,7 @@ def _centroid(head: Line, fields: dict[str, Line], index: int) -> Earthquake:
     try:
         moments = tuple(_DYNE_CM * value for value in tensor)
         return Earthquake(
-            name or str(index), latitude, longitude, depth, moments, delay, half_duration, _origin_time(head)
+            name or str(index), latitude, longitude, depth, moments, delay, half_duration, origin_time
         )
     except FieldError as error:
         raise fields.get(place.get(error.field, error.field), head).error(error.problem) from None
@@ -69,10 +72,10 @@ def _centroid(head: Line, fields: dict[str, Line], index: int) -> Earthquake:
 
 def _origin_time(head: Line) -> float:
     if match := _DATE.search(head.text):
-        year, month, day, hour, minute = map(int, match.groups()[:5])
-        with suppress(ValueError):
-            return datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp() + float(match[6])
-    raise head.error(f"{quoted(head.text)} has no date; give year, month, day, hour, minute and second")
+        with suppress(FieldError):
+            return parse_time("{}-{}-{} {}:{}:{}".format(*match.groups()))
+    cure = cure_for(head.text, "give year, month, day, hour, minute and second, or put # before a title")
+    raise head.error(f"{quoted(head.text)} has no date; {cure}")
 
 
 def _read_quakeml(path: Path) -> list[Earthquake]:

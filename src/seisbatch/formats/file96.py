@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import accumulate, groupby, islice, pairwise
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, TextIO
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
 from seisbatch.formats.file96_samples import LINE_BYTES, PER_LINE, plain_samples
 from seisbatch.formats.fortran import e16_8_lines, e_format, g_format
-from seisbatch.formats.text import Line, decoded, header_text, parse_number, quoted
+from seisbatch.formats.text import Line, decoded, header_text, is_filled, parse_number, plain, quoted
 from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Moment, Ray, Trace
 from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES
 
@@ -149,19 +149,20 @@ def _moment_text(moment: Moment) -> str:
 
 def read_file96(stream: BinaryIO, name: str) -> Iterator[Block]:
     """The blocks of a file or a pipe, one at a time. `name` stands for it in messages."""
-    reader = _Reader(stream, name)
-    if (first := reader.next_filled()) is None:
-        raise InputError.at(
-            name, None, "there are no traces; check the program that should have written them"
-        )
-    while first is not None:
-        yield reader.block(first)
-        first = reader.next_filled()
+    with decoded(stream) as text:
+        reader = _Reader(text, name)
+        if (first := reader.next_filled()) is None:
+            raise InputError.at(
+                name, None, "there are no traces; check the program that should have written them"
+            )
+        while first is not None:
+            yield reader.block(first)
+            first = reader.next_filled()
 
 
 class _Reader:
-    def __init__(self, stream: BinaryIO, name: str) -> None:
-        self._lines, self._name, self._number = decoded(stream), name, 0
+    def __init__(self, text: TextIO, name: str) -> None:
+        self._lines, self._name, self._number = text, name, 0
         self._double_spaced = False
 
     def block(self, first: Line) -> Block:
@@ -225,7 +226,7 @@ class _Reader:
                 self._number += len(lines)
                 raise self._ended(f"inside a trace of {count} samples")
             if (values := plain_samples("".join(lines))) is None:
-                numbered = enumerate(lines, self._number + 1)
+                numbered = enumerate((plain(text, self._name, "file96") for text in lines), self._number + 1)
                 rows = (_sample_row(Line(self._name, *pair), count, claim) for pair in numbered)
                 values = np.array([value for row in rows for value in row])
             self._number += len(lines)
@@ -236,10 +237,12 @@ class _Reader:
     def _next(self) -> Line | None:
         text = self._lines.readline(4096)
         self._number += bool(text)
-        return Line(self._name, self._number, text.strip("\n\x1a")) if text else None
+        return (
+            Line(self._name, self._number, plain(text, self._name, "file96").rstrip("\n")) if text else None
+        )
 
     def next_filled(self) -> Line | None:
-        while (line := self._next()) is not None and not line.text.strip():
+        while (line := self._next()) is not None and not is_filled(line):
             pass
         return line
 

@@ -11,7 +11,7 @@ from seisbatch.arrays import Floats
 from seisbatch.errors import FieldError, InputError
 from seisbatch.files import replacing
 from seisbatch.formats.fortran import e_format, i_format
-from seisbatch.formats.text import Line, read_lines
+from seisbatch.formats.text import Line, is_filled, read_lines
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.waveforms.survey import Boundary, ReduceBy, Survey
 
@@ -141,7 +141,7 @@ def _maker(path: Path) -> str:
 class _Reader:
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._lines = (line for line in read_lines(path, "control file") if line.text.strip())
+        self._lines = filter(is_filled, read_lines(path, "control file"))
 
     def line(self) -> Line:
         if (line := next(self._lines, None)) is None:

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from seisbatch.arrays import Array, Floats, Integers
+from seisbatch.arrays import LARGEST, Array, Floats, Integers
 from seisbatch.errors import InputError
 from seisbatch.formats.text import Line, open_input, quoted, read_lines, with_content
 from seisbatch.modes.catalogue import ModeCatalogue, ModeTable, mode_table, si_scales
@@ -161,7 +161,7 @@ def _index_row(line: Line) -> list[float]:
             line.numbers(("n", "l", "omega", "Q", "the group velocity", "the record", "the quotient")),
             line.tokens(),
         )
-    if not (min(values[:2]) >= 0 and 0 < values[2] < np.inf and values[0] % 1 == values[1] % 1 == 0):
+    if not (min(values[:2]) >= 0 and 0 < values[2] < LARGEST and values[0] % 1 == values[1] % 1 == 0):
         raise line.error(f"{quoted(line.text)} is not a mode; compute the catalogue again")
     # minosy writes NaN for the Q of a mode that it failed on.
     return [*values[:6], values[6] if np.isfinite(values).all() else np.inf, words[-1].upper() == "T"]

@@ -1,6 +1,7 @@
 """CPS's small input tables: distance files, depth files and pulse files."""
 
 import logging
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +9,9 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
-from seisbatch.formats.text import Line, parse_number, read_lines, with_content
+from seisbatch.formats.text import Line, read_lines, split_titles
+
+_OTHER_LENGTHS = re.compile(r"(?:[(\[_]|\bin )(m|metres|meters|ft|feet|mi|miles)(?![a-z])", re.IGNORECASE)
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +29,7 @@ class DistanceTable(NamedTuple):
 def read_distance_file(path: Path) -> DistanceTable:
     """Rows of DIST DT NPTS T0 VRED. The smallest DT holds, and the largest NPTS as a power of two."""
     rows = []
-    for line in _rows(path, "distance file"):
+    for line in read_rows(path, "distance file", in_km=True):
         rows.append(line.numbers(("DIST", "DT", "NPTS", "T0", "VRED"), surplus_allowed=True))
         _, dt, npts, _, _ = rows[-1]
         if dt <= 0:
@@ -45,17 +48,21 @@ def power_of_two(least: int) -> int:
 
 def read_column(path: Path, name: str) -> Floats:
     """One number to a line, as in a depth file. `name` says what they are."""
-    return np.array([line.numbers([f"the {name}"])[0] for line in _rows(path, f"{name} file")])
+    return np.array(
+        [line.numbers([f"the {name}"])[0] for line in read_rows(path, f"{name} file", in_km=True)]
+    )
 
 
 def read_pulse_file(path: Path, dt_s: float) -> tuple[float, ...]:
     """A line of NP DT, then NP samples in free format. They are used at `dt_s`, whatever DT says."""
-    first, *rest = _rows(path, "pulse file")
+    first, *rest = read_rows(path, "pulse file")
     count, dt = first.numbers(("NP", "DT"))
     samples = tuple(value for line in rest for value in line.numbers())
     if count < 1 or len(samples) < count or not count.is_integer():
         raise first.error(f"NP is {count:g}, and {len(samples)} samples follow; make them agree")
     if len(samples) > count:
+        for line in rest:
+            line.require_decimal_points(counted=False)
         log.warning(
             "%s", first.error(f"NP is {count:g}, so the last {len(samples) - count:g} samples are not used")
         )
@@ -64,17 +71,11 @@ def read_pulse_file(path: Path, dt_s: float) -> tuple[float, ...]:
     return samples[: int(count)]
 
 
-def _rows(path: Path, what: str) -> list[Line]:
-    """The lines of data, without comments, blank lines or a first line of headings."""
-    rows = list(with_content(read_lines(path, what)))
-    if rows and _is_heading(rows[0]):
-        del rows[0]
+def read_rows(path: Path, what: str, *, in_km: bool = False) -> list[Line]:
+    """The lines of data, without comments, blank lines or the titles above them."""
+    titles, rows = split_titles(read_lines(path, what))
     if not rows:
         raise InputError.at(path, None, f"the {what} holds no numbers; add at least one row")
+    if in_km and titles and (unit := _OTHER_LENGTHS.search(titles[-1].content)):
+        raise titles[-1].error(f"this heading has the unit {unit[1]!r}; give km, and say so here")
     return rows
-
-
-def _is_heading(line: Line) -> bool:
-    """Words alone. A first word with a digit in it is more likely a mistyped number."""
-    tokens = line.tokens()
-    return not any(map(str.isdigit, tokens[0])) and all(parse_number(token) is None for token in tokens)

@@ -127,6 +127,7 @@ def _rows(control: ControlLines, count: int, counted: Line) -> list[Line]:
 
 def _name_and_values(line: Line, names: tuple[str, ...], most_words: int = 2) -> tuple[str, list[float]]:
     """The words before the values, and the values. A minus sign may touch the number before it."""
+    line.require_decimal_points()
     words = line.tokens()
     # A source's name may be left blank, but its number may not.
     named = 1 if most_words == 1 or (len(words) == len(names) + 1 and _is_moment(words[1])) else 2

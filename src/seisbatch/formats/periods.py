@@ -4,8 +4,7 @@ from pathlib import Path
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import FieldError
-from seisbatch.formats.lists import read_column
-from seisbatch.formats.text import read_lines, with_content
+from seisbatch.formats.lists import read_column, read_rows
 from seisbatch.surface.checks import checked_periods
 
 UNITS = {"period": "s", "frequency": "Hz"}
@@ -17,5 +16,5 @@ def read_periods(path: Path, noun: str) -> Floats:
     try:
         return checked_periods(noun, values, noun, UNITS[noun])
     except FieldError as error:
-        rows = list(with_content(read_lines(path, f"{noun} file")))[-len(values) :]
+        rows = read_rows(path, f"{noun} file")
         raise rows[error.index or 0].error(error.problem) from None

@@ -3,7 +3,7 @@
 import math
 import re
 
-from seisbatch.formats.text import Line, parse_number, quoted
+from seisbatch.formats.text import Line, cure_for, parse_number, quoted
 
 _FIELD = re.compile(r"""'((?:[^']|'')*)'|"([^"]*)"|([#!].*)|([^\s,]+)""")
 _TYPESET_QUOTES = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")
@@ -18,7 +18,7 @@ def fields(line: Line, *names: str) -> list[str]:
         if not comment:
             found.append(single.replace("''", "'") or double or bare)
     if len(found) != len(names):
-        cure = "mend it, with quotes round any text that has blanks"
+        cure = cure_for(re.sub("'.*?'", "", line.text), "mend it, with quotes round any text that has blanks")
         raise line.error(f"{quoted(line.text)} should be {' '.join(names)}; {cure}")
     return found
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
-from seisbatch.formats.lists import _rows
+from seisbatch.formats.lists import read_rows
 from seisbatch.waveforms.transfer import TabulatedResponse
 
 
@@ -22,7 +22,7 @@ def read_response_tables(amplitudes: Path, phases: Path) -> TabulatedResponse:
 
 
 def _table(path: Path, name: str) -> Floats:
-    lines = _rows(path, f"{name} table")
+    lines = read_rows(path, f"{name} table")
     rows = np.array([line.numbers(("the frequency", f"the {name}")) for line in lines])
     if len(rows) < 2:
         raise lines[0].error("a response needs two frequencies or more; add rows")

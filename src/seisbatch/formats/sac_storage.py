@@ -12,7 +12,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 from seisbatch.errors import InputError
 from seisbatch.formats.sac_header import DOUBLES, FLOATS, INTEGERS, LARGEST_FLOAT, STRINGS, SacHeader
-from seisbatch.formats.text import Line, decoded, header_text, parse_number, quoted, unpacked
+from seisbatch.formats.text import Line, decoded, header_text, parse_number, plain, quoted, unpacked
 
 log = logging.getLogger(__name__)
 
@@ -67,8 +67,8 @@ def load_sac_stream(stream: BinaryIO, name: str, *, header_only: bool = False) -
     for order in ("little", "big"):
         if int.from_bytes(version, order) in _VERSIONS:
             return _binary(stream, head, name, order, header_only)
-    first_words = decoded(io.BytesIO(head)).read().split()[:2]
-    if not first_words or any(parse_number(word.strip(",")) is None for word in first_words):
+    first_words = decoded(io.BytesIO(head)).read().replace(",", " ").replace(";", " ").split()[:2]
+    if not first_words or any(parse_number(word) is None for word in first_words):
         found = "is empty" if not head else "is not a SAC file, or is cut short in its header"
         raise InputError.at(name, None, f"this {found}; check the name, or write it again")
     return _TextReader(decoded(io.BytesIO(head + stream.read())), name).read()
@@ -123,7 +123,10 @@ def _rows(fields: Sequence[str], length: int) -> list[str]:
 class _TextReader:
     def __init__(self, text: Iterator[str], name: str) -> None:
         self._name = name
-        self._lines = (Line(name, number, line.strip("\x1a")) for number, line in enumerate(text, 1))
+        self._lines = (
+            Line(name, number, plain(line, name, "SAC file that starts like this"))
+            for number, line in enumerate(text, 1)
+        )
         self._filled = (line for line in self._lines if line.text.strip())
         self._last = Line(name, 0, "")
         self._aligned = True
@@ -155,6 +158,7 @@ class _TextReader:
         try:
             return list(map(float, text.split()))
         except ValueError:
+            line.require_decimal_points()
             words = line.tokens()
         if width and None in map(parse_number, words) and len(text) == width * _FIELDS_A_LINE:
             words = [text[start : start + width].strip() for start in range(0, len(text), width)]

@@ -10,7 +10,7 @@ from seisbatch.errors import FieldError, InputError
 from seisbatch.files import replacing
 from seisbatch.formats.control_lines import logical, whole_number
 from seisbatch.formats.fortran import e_format, i_format
-from seisbatch.formats.text import Line, read_lines
+from seisbatch.formats.text import Line, is_filled, read_lines
 from seisbatch.surface.checks import checked_periods
 from seisbatch.surface.stack import WAVES, Wave
 
@@ -76,10 +76,11 @@ def write_control(path: Path, control: Control) -> None:
 
 
 def read_control(path: Path) -> Control:
-    lines = [line for line in read_lines(path, "control file") if line.text.strip()[:1] not in ("", "#")]
+    lines = list(filter(is_filled, read_lines(path, "control file")))
     if len(lines) < len(_LINES):
         raise InputError.at(path, None, f"the file ends before {_LINES[len(lines)]}; write it again")
     step, counts, name, flags, depths, limit, factors, *listed = lines
+    sampling = _sampling(step, counts, listed)
     words = [flags._replace(text=word) for word in [*flags.tokens(), "", ""]]
     waves = tuple(
         wave for wave, word in zip(WAVES, words, strict=False) if logical(word, f"{wave.title()}'s flag")
@@ -88,7 +89,6 @@ def read_control(path: Path) -> Control:
         raise flags.error("neither Love nor Rayleigh waves are asked for; make one of the two T")
     (source, receiver), (love, rayleigh) = depths.numbers(["HS", "HR"]), factors.numbers(["FACL", "FACR"])
     modes = whole_number(limit, "NMOD", limit.numbers(["NMOD"])[0], 1, 2**31)
-    sampling = _sampling(step, counts, listed)
     return Control(name.text.strip(), sampling, waves, source, receiver, modes, (love, rayleigh))
 
 

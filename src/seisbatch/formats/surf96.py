@@ -82,13 +82,7 @@ def _choice(line: Line, word: str, what: str, choices: Mapping[str, T]) -> T:
 
 def _numbers(line: Line, words: list[str], names: tuple[str, ...]) -> list[float]:
     """Values that start with a mode and a period."""
-    if (
-        ";" not in line.content
-        and "." not in line.content
-        and "," in line.content
-        and len(words) > len(names)
-    ):
-        raise line.error(f"{quoted(line.content)} seems to have decimal commas; write decimal points")
+    line.require_decimal_points()
     values = line._replace(text=" ".join(word or "?" for word in words[: len(names)])).numbers(names)
     if values[0] < -1 or not values[0].is_integer():
         raise line.error(f"MODE is {values[0]:g}; give a whole number, with 0 for the fundamental")

@@ -2,6 +2,7 @@
 
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from seisbatch.arrays import Array, Floats
 from seisbatch.earth.layered import COLUMNS, TI_COLUMNS, LayeredModel
 from seisbatch.errors import InputError
 from seisbatch.files import writing
+from seisbatch.formats.text import open_input
 from seisbatch.surface.waves import Modes, from_named_arrays, named_arrays
 
 _MARK = "seisbatch surface waves 1"
@@ -70,11 +72,11 @@ def read_handover(path: Path, writer: str) -> Handover:
     """`writer` is the command that makes the file."""
     if not path.exists():
         raise InputError(f"{path} does not exist; run {writer} in this folder first")
-    try:
-        with path.open("rb") as stream:
-            arrays = dict(np.lib.npyio.NpzFile(stream))
-    except (ValueError, EOFError, zipfile.BadZipFile):
-        arrays = {}
+    arrays = {}
+    # By where it lies, damage to an archive raises any of these.
+    damage = ValueError, EOFError, OSError, RuntimeError, zipfile.BadZipFile
+    with open_input(path, f"output of {writer}") as stream, suppress(*damage):
+        arrays = dict(np.lib.npyio.NpzFile(stream))
     if str(arrays.get("mark")) != _MARK:
         raise InputError(f"{path} is damaged, or was written by CPS's own program; run {writer} again")
     columns, modes = _under("model/", arrays), _under("modes/", arrays)

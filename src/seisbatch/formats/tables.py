@@ -10,15 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from seisbatch.arrays import Floats
-from seisbatch.formats.text import Line, quoted, streamed_lines
+from seisbatch.formats.text import Line, is_comment, quoted, streamed_lines
 
 Titles = Mapping[str, Sequence[str]]
 """Each field's titles in lower-case letters alone, the most telling first."""
 
 _SEARCHED_LINES = 30
 _CHUNK_ROWS = 50_000
-# A spreadsheet's failed cell, such as #N/A or #DIV/0!, starts no comment.
-_EMPTY_OR_COMMENT = re.compile(r"[ \t,;|]*(?:$|#(?!N/A\b|NAME\?|[A-Z/0]+!))")
 
 
 class Rows:
@@ -34,6 +32,8 @@ class Rows:
                     problem = "has more cells than there are titles; write decimal points, and quote text"
                     raise self.line(index).error(f"{quoted(lines[index][1])} {problem}")
                 cells += [""] * (width - len(cells))
+            if (table.separator != "," or '"' in lines[index][1]) and "," in lines[index][1]:
+                self.line(index).require_one_decimal_mark(cells)
 
     def __len__(self) -> int:
         return len(self._lines)
@@ -58,7 +58,7 @@ class Rows:
     def _number(self, index: int, field: str, cell: str, blank: float | None) -> float:
         if blank is not None and cell.lower() in ("", "nan"):
             return blank
-        if not cell or " " in cell or cell[0] in "#!":
+        if not cell or " " in cell or ";" in cell or cell[0] == "!" or is_comment(cell):
             raise self.line(index).error(f"the {field} is {quoted(cell)}; give one number")
         return self.line(index)._replace(text=cell.replace(",", ".")).numbers([f"the {field}"])[0]
 
@@ -67,13 +67,13 @@ class Table:
     def __init__(self, head: Line, what: str, titles: Titles) -> None:
         self.path, self.head, self._what = Path(head.path), head, what
         text = head.text.strip().lstrip("#")
-        self._separator = next((mark for mark in ";|,\t" if mark in text), None)
+        self.separator = next((mark for mark in ";|,\t" if mark in text), None)
         # A unit in brackets belongs to the title before it, and a longer remark to none.
         text = (
-            text if self._separator else re.sub(r"\s+\((\w+)\)", r"\1", re.sub(r"\([^)]*\s[^)]*\)", "", text))
+            text if self.separator else re.sub(r"\s+\((\w+)\)", r"\1", re.sub(r"\([^)]*\s[^)]*\)", "", text))
         )
-        cells = self.split([text if self._separator is None else head.text])[0]
-        if self._separator and cells[0].strip() == "#" and self._first_width() == len(cells) - 1:
+        cells = self.split([text if self.separator is None else head.text])[0]
+        if self.separator and cells[0].strip() == "#" and self._first_width() == len(cells) - 1:
             del cells[0]  # It marks a comment, and is not the title of a column of row numbers.
         self.titles = [re.sub("[^a-z]", "", cell.lower()) for cell in cells]
         self.columns = {
@@ -84,7 +84,7 @@ class Table:
         }
 
     def split(self, texts: Iterable[str]) -> list[list[str]]:
-        if (mark := self._separator) is None:
+        if (mark := self.separator) is None:
             return [text.split() for text in texts]
         return [
             next(csv.reader([text[:100_000]], delimiter=mark, skipinitialspace=True))
@@ -95,7 +95,7 @@ class Table:
 
     def _lines(self) -> Iterator[tuple[int, str]]:
         for number, text in streamed_lines(self.path, self._what):
-            if number > self.head.number and not _EMPTY_OR_COMMENT.match(text):
+            if number > self.head.number and text.strip(" \t,;|") and not is_comment(text):
                 yield number, text
 
     def _first_width(self) -> int:

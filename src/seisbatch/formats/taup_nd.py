@@ -54,7 +54,7 @@ def _check_depths(rows: list[Line], depths: np.ndarray) -> None:
 
 def _bulk_q(vp: np.ndarray, vs: np.ndarray, qp: np.ndarray, qs: np.ndarray) -> np.ndarray:
     """From 1/Qp = s/Qμ + (1 − s)/Qκ. Where rounding leaves no loss to the bulk modulus, it gets none."""
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):
         s = 4 / 3 * (vs / vp) ** 2
         bulk_loss = (np.where(qp > 0, 1 / qp, 0) - np.where(qs > 0, s / qs, 0)) / (1 - s)
         return np.where((bulk_loss > 1e-9) & (s < 1), 1 / bulk_loss, 0)

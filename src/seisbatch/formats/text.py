@@ -21,6 +21,12 @@ _FORTRAN_NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[eEdD]([+-]
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 _REPEAT = re.compile(r"([1-9][0-9]?)\*(.+)")
 _DIGITS_AROUND_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+([eEdD][+-]?[0-9]+)?")
+_GROUPED_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_DECIMAL = re.compile(r"[+-]?[0-9]*([.,])[0-9]+(?:[eEdD][+-]?[0-9]+)?")
+_FAILED_CELL = r"#(?:N/A\b|NAME\?|[A-Z/0]{3,}!)"  # of a spreadsheet, such as #DIV/0!; it starts no comment
+_CONTENT = re.compile(rf"[^#!]*(?:{_FAILED_CELL}[^#!]*)*")
+_COMMENT = re.compile(rf"[ \t,;|]*(?!{_FAILED_CELL})#")
+_NO_VALUE = ("na", "n/a", "null", "none", "missing")
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,7 +46,7 @@ codecs.register_error("seisbatch-latin-1", _as_latin_1)
 
 
 def decoded(stream: BinaryIO) -> TextIO:
-    """A text view of a stream in UTF-8, -16, -32 or Latin-1, with any line ends."""
+    """A text view of a stream in UTF-8, -16, -32 or Latin-1, with any line ends. It closes the stream."""
     buffered = stream if isinstance(stream, io.BufferedReader) else io.BufferedReader(stream)  # type: ignore[type-var]
     head = buffered.peek(4)[:4]
     unmarked = {(False, True): "utf-16-le", (True, False): "utf-16-be"}.get(tuple(b == 0 for b in head[:2]))  # type: ignore[arg-type]
@@ -83,26 +89,41 @@ def read_text(path: Path, what: str) -> str:
         raise InputError(
             f"{path} is over {format_bytes(MAX_TEXT_BYTES)}, too much for a {what}; check the name"
         )
-    return _checked(decoded(io.BytesIO(raw)).read(), path, what)
+    return plain(decoded(io.BytesIO(raw)).read(), path, what)
 
 
-def _checked(text: str, path: Path, what: str) -> str:
+def plain(text: str, path: Path | str, what: str) -> str:
+    """Decoded text, without what does not show: the marks of joined files, and typeset blanks and signs."""
     if "\0" in text:
         raise InputError(f"{path} is binary, and a {what} is text; check the name")
-    return text.rstrip("\x1a")  # DOS ended files with Ctrl-Z.
+    if not text.isascii():
+        text = text.replace("\ufeff", "").replace("\u00a0", " ").replace("−", "-")
+    return text.replace("\x1a", "")  # DOS ended files with Ctrl-Z.
 
 
 def streamed_lines(path: Path, what: str) -> Iterator[tuple[int, str]]:
     """The lines of a file of any size, without their ends, and their numbers from 1."""
-    with unpacked(path, what) as stream:
-        text, number, rest = decoded(stream), 1, ""
+    with unpacked(path, what) as stream, decoded(stream) as text:
+        number, rest = 1, ""
         while block := text.read(1 << 18):
-            *lines, rest = (rest + _checked(block, path, what)).split("\n")
+            *lines, rest = (rest + plain(block, path, what)).split("\n")
             if len(rest) > MAX_TEXT_BYTES:
                 raise InputError.at(path, number, f"this line is too long for a {what}; check the name")
             yield from enumerate(lines, number)
             number += len(lines)
         yield number, rest
+
+
+def lines_as_they_come(stream: BinaryIO, name: str, what: str) -> Iterator["Line"]:
+    """Each is given before the next is waited for, as a dialogue needs. `name` stands for the stream."""
+    with decoded(stream) as text:
+        for number, line in enumerate(iter(lambda: text.readline(MAX_TEXT_BYTES), ""), 1):
+            yield Line(name, number, plain(line, name, what).rstrip("\n"))
+
+
+def is_comment(text: str) -> bool:
+    """Whether a line starts with #, in a format where it or ! may stand elsewhere for other things."""
+    return "#" in text and bool(_COMMENT.match(text))
 
 
 def parse_number(token: str) -> float | None:
@@ -124,18 +145,49 @@ class Line(NamedTuple):
     @property
     def content(self) -> str:
         """The text without a comment, which starts at # or !."""
-        return re.split("[#!]", self.text, maxsplit=1)[0].strip()
+        return _CONTENT.match(self.text)[0].strip()  # type: ignore[index]
 
     def tokens(self) -> list[str]:
         """Fields between blanks or commas; or between semicolons, where a comma is a decimal point."""
         content = self.content.rstrip(";, \t")
+        if "#" in content:
+            failed = re.findall(_FAILED_CELL, content)[0]
+            raise self.error(f"{failed!r} is a spreadsheet's error; replace it with a number")
         if ";" in content:
+            self.require_one_decimal_mark(content.split(";"))
             content = content.replace(",", ".").replace(";", ",")
         tokens = []
         for token in re.split(r"\s*,\s*|\s+", content) if content else []:
             repeat = _REPEAT.fullmatch(token)
             tokens += [repeat[2]] * int(repeat[1]) if repeat else [token.strip('"')]
         return tokens
+
+    def require_one_decimal_mark(self, cells: Iterable[str]) -> None:
+        """Beside 0,5 the point of 1.234 may part thousands, and so may the comma of 1,234 beside 0.5."""
+        decimals = [match for cell in cells if (match := _DECIMAL.fullmatch(cell.strip(' \t"')))]
+        for match in decimals:
+            if _GROUPED_THOUSANDS.fullmatch(match[0]) and any(other[1] != match[1] for other in decimals):
+                raise self.error(
+                    f"{match[0]!r} may be thousands or a fraction, as this line has both decimal marks; "
+                    "write decimal points, and no mark between thousands"
+                )
+
+    def require_decimal_points(self, *, counted: bool = True) -> None:
+        """`counted` says that the line has as many values as are wanted, if its commas part them."""
+        words = self.content.split() if "," in self.text and ";" not in self.content else []
+        if not any(map(_DIGITS_AROUND_COMMA.fullmatch, words)):
+            return
+        # That may be by chance, so 1,5 2 is refused all the same; but not 1.0 5,2 or 1, 5,2.
+        if not counted or (len(words) > 1 and not re.search(r"\.[0-9]|,\s", self.content)):
+            raise self.error(f"{quoted(self.content)} seems to have decimal commas; write decimal points")
+
+    def is_title(self) -> bool:
+        """Whether this is words, as a row is not even with a slip in it, such as l0, N/A or about 5."""
+        tokens = [token for token in self.tokens() if token]
+        if not tokens or tokens[0].lower() in _NO_VALUE or any(map(str.isdigit, tokens[0])):
+            return False
+        numbers = sum(parse_number(token) is not None for token in tokens)
+        return 3 * numbers < len(tokens) and any(map(str.isalpha, self.content))
 
     def is_row(self) -> bool:
         """Whether this is mostly numbers, as a heading is not."""
@@ -144,17 +196,18 @@ class Line(NamedTuple):
 
     def numbers(self, names: Sequence[str] | None = None, *, surplus_allowed: bool = False) -> list[float]:
         """One finite number for each of `names`, after which words are a remark; or all on the line."""
-        tokens, words = self.tokens(), self.content.split()
+        tokens = self.tokens()
         names = ["a value"] * len(tokens) if names is None else names
-        split_by_commas = ";" not in self.content and any(map(_DIGITS_AROUND_COMMA.fullmatch, words))
-        if split_by_commas and len(tokens) != len(names):
-            raise self.error(f"{quoted(self.content)} seems to have decimal commas; write decimal points")
+        self.require_decimal_points(counted=len(tokens) == len(names))
         values = []
         for name, token in zip(names, tokens, strict=False):
             value = parse_number(token)
             if value is None or not math.isfinite(value):
-                raise self.error(f"{name} is {quoted(token)}; replace it with a finite number")
+                or_title = ", or put # before a title" * (not values and self.is_title())
+                raise self.error(f"{name} is {quoted(token)}; replace it with a finite number{or_title}")
             values.append(value)
+        if names and not values:
+            raise self.error(f"there is nothing where {' '.join(names)} should be; check the lines above it")
         if len(values) < len(names):
             raise self.error(
                 f"{quoted(self.content)} has {len(values)} of the {len(names)} values needed; "
@@ -172,8 +225,26 @@ def read_lines(path: Path, what: str) -> list[Line]:
     return [Line(path, number, text) for number, text in enumerate(read_text(path, what).split("\n"), 1)]
 
 
+def is_filled(line: Line) -> bool:
+    return bool(line.text.strip()) and not is_comment(line.text)
+
+
 def with_content(lines: Iterable[Line]) -> Iterator[Line]:
     return (line for line in lines if line.content.strip(";, \t"))
+
+
+def split_titles(lines: Iterable[Line]) -> tuple[list[Line], list[Line]]:
+    """The titles and headings at the top, and the rows under them, without comments and blank lines."""
+    filled = list(with_content(lines))
+    count = next((index for index, line in enumerate(filled) if not line.is_title()), len(filled))
+    return filled[:count], filled[count:]
+
+
+def cure_for(text: str, usual: str) -> str:
+    """For text that a format with strict separators refuses: what a spreadsheet did to it, if that shows."""
+    if ";" in text:
+        return "part the fields with blanks, not semicolons, and write decimal points"
+    return "write decimal points, not commas" if re.search("[0-9],[0-9]", text) and "." not in text else usual
 
 
 def quoted(text: str) -> str:

@@ -28,7 +28,6 @@ from seisbatch.formats.mt5.layout import (
     free_numbers,
     list_lines,
     require_within,
-    starts_with_number,
 )
 from seisbatch.formats.mt5.responses import read_roots, root_lines
 from seisbatch.formats.text import Line, quoted
@@ -112,7 +111,7 @@ def read_seismograms(path: Path) -> tuple[Event | None, list[Seismogram]]:
         if is_header(line, 5):
             records.append(_seismogram(line, lines))
             counted = True
-        elif counted and starts_with_number(line):
+        elif counted and re.match(r"\s*[-+.]?[0-9]", line.text):
             log.warning(
                 "%s", line.error("these numbers belong to no record, and are left out; check the counts")
             )

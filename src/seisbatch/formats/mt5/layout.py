@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -14,7 +15,7 @@ from seisbatch.errors import FieldError, InputError
 from seisbatch.files import writing
 from seisbatch.formats.columns import Field, require_no_tabs
 from seisbatch.formats.control_lines import whole_number
-from seisbatch.formats.text import Line, header_text, parse_number, quoted, read_lines
+from seisbatch.formats.text import Line, header_text, is_filled, parse_number, quoted, read_lines
 
 MOST_POINTS = 10_000_000
 
@@ -64,7 +65,7 @@ class Layout:
         field = Field(name, column.first, column.width)
         if column.kind == "a":
             return field.text(line)
-        if self._listing and column.kind in "fe" and field.text(line) in ("", "N/A", "No Data"):
+        if self._listing and column.kind in "fe" and field.text(line).upper() in ("", "N/A", "NO DATA"):
             return math.nan
         value = field.number(line)
         if column.kind == "i":
@@ -111,10 +112,11 @@ def _spellings(value: float, column: Column) -> Iterator[str]:
 
 
 class Cursor:
-    """The lines of a file in turn."""
+    """The lines of a file in turn, after any comments at its top."""
 
     def __init__(self, path: Path, what: str) -> None:
-        self.path, self._lines, self._next = path, read_lines(path, what), 0
+        self.path, self._next = path, 0
+        self._lines = list(dropwhile(lambda line: not is_filled(line), read_lines(path, what)))
         self.last = Line(path, 1, "")
 
     def ahead(self) -> Line | None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from seisbatch.errors import InputError
 from seisbatch.formats.mt5.layout import Column, Cursor, Layout, require_within
-from seisbatch.formats.text import Line
+from seisbatch.formats.text import Line, is_filled
 
 NAME = "M5STATIO.DAT"
 
@@ -35,7 +35,7 @@ def read_sites(path: Path) -> dict[str, Site]:
     for line in Cursor(path, "list of stations").rest():
         if line.text[:4].strip().lower() in (_END, "zzzz"):
             break
-        if line.text.lstrip()[0] not in "'#":
+        if is_filled(line) and not line.text.lstrip().startswith("'"):
             site = _site(line)
             if sites.setdefault(site.code.lower(), site)[1:3] != site[1:3]:
                 raise line.error(f"{site.code} is here a second time, at another place; remove one")

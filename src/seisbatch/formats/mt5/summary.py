@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisbatch.errors import InputError
+from seisbatch.formats.control_lines import whole_number
 from seisbatch.formats.mt5.event_line import Event, clock_fields, event_line, read_event
 from seisbatch.formats.mt5.layout import Column, Cursor, Layout, side_by_side
 from seisbatch.formats.mt5.prm import Layer
@@ -56,7 +57,8 @@ _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[ED][+-]?\d+)?"
 _ESTIMATE = re.compile(
     rf"(N/A|{_NUMBER})(?: *\( *%?({_NUMBER})? *\))?", re.IGNORECASE
 )  # BASIC marks overflow by %.
-_OPENING = re.compile(r"\s*Earthquake file:\s*(.*?)\s+(\d\d-\d\d-\d{4}\s+[\d:]+)\s*", re.IGNORECASE)
+_SLIP = re.compile(r"#\S*|[0-9]\.?(?![EDedhms])[A-Za-z]|(?![EDed])[A-Za-z]\.?[0-9]")
+_OPENING = re.compile(r"\s*Earthquake\s+file:\s*(.*?)\s+(\d\d-\d\d-\d{4}\s+[\d:]+)\s*", re.IGNORECASE)
 
 
 class RecordRow(NamedTuple):
@@ -240,7 +242,7 @@ def _source(part: Sequence[Line]) -> SourceRows:
     heading, durations = _with(part, "NTAU"), _with(part, "Half-duration")
     half_width, count = _values(heading, 2)
     listed = " ".join(line.text for line in part if heading.number < line.number < durations.number)
-    triangles = _estimates(heading._replace(text=listed), int(count))
+    triangles = _estimates(heading._replace(text=listed), whole_number(heading, "NTAU", count, 0, 10**6))
     rows = {
         ("centroid_s", "duration_s"): durations._replace(text=durations.text.replace("95%", "")),
         (*ANGLES, "depth_km"): _after(part, "Strike"),
@@ -273,7 +275,9 @@ def _after(part: Sequence[Line], words: str) -> Line:
 
 
 def _estimates(line: Line, count: int) -> tuple[Estimate, ...]:
-    found = [[parse_number(text) for text in pair] for pair in _ESTIMATE.findall(line.text.replace("−", "-"))]
+    if slip := _SLIP.search(line.text):
+        raise line.error(f"{quoted(line.text)} has {slip[0]!r} where a number belongs; mend it")
+    found = [[parse_number(text) for text in pair] for pair in _ESTIMATE.findall(line.text)]
     if len(found) != count:
         raise line.error(f"{quoted(line.text)} has {len(found)} values, and {count} belong here; mend it")
     return tuple(Estimate(*(math.nan if each is None else each for each in pair)) for pair in found)

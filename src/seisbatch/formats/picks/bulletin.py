@@ -1,12 +1,11 @@
 """Events and picks as a file lists them, before their stations are looked up."""
 
-import calendar
 import math
 from array import array
 from pathlib import Path
 
 from seisbatch.errors import InputError
-from seisbatch.formats.text import Line, quoted
+from seisbatch.formats.text import Line
 
 PHASE_CODES = {
     name.upper(): phase
@@ -14,35 +13,6 @@ PHASE_CODES = {
     for name in (letter, f"{letter}g", f"{letter}n", f"{letter}b", f"{letter}*")
 }
 """Each of these names is taken for the first arrival."""
-
-
-def timestamp(
-    line: Line, year: float, month: float, day: float, hour: float, minute: float, second: float
-) -> float:
-    """Seconds after 1970.
-
-    Years of two digits lie between 1960 and 2059. With a `month` of 0, `day` is the day of the year.
-    """
-    year += 0 if year >= 100 else 1900 if year >= 60 else 2000
-    whole = all(value % 1 == 0 for value in (year, month, day, hour, minute))
-    if (
-        whole
-        and 1000 <= year <= 9999
-        and 0 <= month <= 12
-        and 0 <= hour <= 48
-        and 0 <= minute <= 99
-        and abs(second) < 1e6
-    ):
-        days = calendar.monthrange(int(year), int(month))[1] if month else 365 + calendar.isleap(int(year))
-        if 1 <= day <= days:
-            return (
-                calendar.timegm((int(year), int(month) or 1, 1, int(hour), int(minute), 0))
-                + 86400 * (day - 1)
-                + second
-            )
-    raise line.error(
-        f"{quoted(line.text)} has no possible date and time; check the order and the columns of its fields"
-    )
 
 
 def quality_of_class(code: float) -> float:

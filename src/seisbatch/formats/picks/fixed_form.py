@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisbatch.formats.columns import Field, require_no_tabs
-from seisbatch.formats.picks.bulletin import Bulletin, quality_of_class, timestamp
+from seisbatch.formats.dates import timestamp
+from seisbatch.formats.picks.bulletin import Bulletin, quality_of_class
 from seisbatch.formats.picks.free_form import Lines
-from seisbatch.formats.text import Line, quoted
+from seisbatch.formats.text import Line, is_comment, is_filled, quoted
 
 VELEST_EVENT = re.compile(
     r"([ 0-9]{2})([ 0-9]{2})([ 0-9]{2}) ([ 0-9]{2})([ 0-9]{2}) +([-0-9.]+)"
@@ -31,7 +32,7 @@ def _number(line: Line, name: str, first: int, width: int, decimals: int = 0) ->
 def read_velest(path: Path, lines: Lines) -> Bulletin:
     """Station codes may have any width."""
     bulletin = Bulletin(path)
-    for line in (Line(path, number, text.rstrip()) for number, text in lines):
+    for line in (Line(path, number, text.rstrip()) for number, text in lines if not is_comment(text)):
         if match := VELEST_EVENT.match(line.text):
             fields = (match[group].strip() or "0" for group in (1, 2, 3, 4, 5, 6, 7, 9, 11))
             *time, latitude, longitude, depth = line._replace(text=" ".join(fields)).numbers()
@@ -85,7 +86,7 @@ def read_hypoinverse(path: Path, lines: Lines) -> Bulletin:
     """
     bulletin, layout = Bulletin(path), None
     for line in (Line(path, number, text.ljust(150)) for number, text in lines if not text.startswith("$")):
-        if not line.text.strip():
+        if not is_filled(line):
             continue
         require_no_tabs(line)
         if not line.text[:4].strip():
@@ -143,7 +144,7 @@ def _add_archived_picks(bulletin: Bulletin, line: Line, layout: _Archive) -> Non
 def read_nordic(path: Path, lines: Lines) -> Bulletin:
     """Both layouts. Amplitudes and codas are passed over."""
     bulletin, is_open, is_new, has_picks, midnight = Bulletin(path), False, False, False, 0.0
-    for line in (Line(path, number, text.ljust(80)) for number, text in lines):
+    for line in (Line(path, number, text.ljust(80)) for number, text in lines if not is_comment(text)):
         require_no_tabs(line)
         text = line.text
         if not text.strip():

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from seisbatch.errors import InputError
-from seisbatch.formats.picks.bulletin import Bulletin, timestamp
+from seisbatch.formats.dates import timestamp
+from seisbatch.formats.picks.bulletin import Bulletin
 from seisbatch.formats.text import Line, parse_number, quoted
 
 Lines = Iterable[tuple[int, str]]

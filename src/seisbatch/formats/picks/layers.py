@@ -12,19 +12,15 @@ from seisbatch.formats.model96 import read_model96
 from seisbatch.formats.sphypit.descriptor import is_descriptor
 from seisbatch.formats.sphypit.model import layered_model, read_vel1d
 from seisbatch.formats.tables import find_table, first_lines
-from seisbatch.formats.text import Line, quoted, read_lines, with_content
+from seisbatch.formats.text import Line, is_filled, quoted, read_lines, with_content
 
 _WHAT = "model"
 _TITLES = {"top": ("topkm", "top", "depthkm", "depth"), "Vp": ("vpkms", "vp"), "Vs": ("vskms", "vs")}
-_FAILED_CELL = re.compile(r"\s*(#N/A|#NAME\?|#(DIV/0|NULL|NUM|REF|VALUE)!)")  # would pass for a comment
 
 
 def read_layers(path: Path, vp_vs: float | None = None) -> BlockModel:
     """`vp_vs` gives the S speeds of a model that has none. A table has each layer's top in km, Vp, and Vs."""
     lines = first_lines(path, _WHAT)
-    for line in read_lines(path, _WHAT):
-        if failed := _FAILED_CELL.match(line.text):
-            raise line.error(f"{failed[1]!r} is a spreadsheet's error; replace it with a number")
     if lines and lines[0].text.strip().upper().startswith("MODEL.0"):
         stack = read_model96(path)
         rows = [
@@ -32,12 +28,8 @@ def read_layers(path: Path, vp_vs: float | None = None) -> BlockModel:
         ]
     elif is_descriptor(path, "vp"):
         rows = read_vel1d(path)
-    elif (
-        len(lines) > 2
-        and re.fullmatch(r"\s*[0-9]+(\s+[^-0-9.\s].*)?\s*", lines[1].text)
-        and not lines[0].is_row()
-    ):
-        rows = _from_velest(read_lines(path, _WHAT))
+    elif (first := _velest_count(lines)) is not None:
+        rows = _from_velest(list(filter(is_filled, read_lines(path, _WHAT)[first.number - 1 :])))
     elif table := find_table(lines, _WHAT, _TITLES, ("top", "Vp")):
         columns = (
             (chunk, chunk.numbers("top"), chunk.numbers("Vp"), chunk.numbers("Vs", np.nan))
@@ -66,12 +58,20 @@ def read_layers(path: Path, vp_vs: float | None = None) -> BlockModel:
     )
 
 
+def _velest_count(lines: Sequence[Line]) -> Line | None:
+    """The line with a number of layers, if one follows the titles, of which the first may be anything."""
+    count = next((line for line in lines[1:-1] if line.content and not line.is_title()), None)
+    if count and re.fullmatch(r"\s*[0-9]+(\s+[^-0-9.\s].*)?\s*", count.text) and not lines[0].is_row():
+        return count
+    return None
+
+
 def _from_velest(lines: Sequence[Line]) -> list[tuple[Line, float, float, float]]:
-    """A title; then for P, and perhaps for S, a number of layers and rows of speed and top.
+    """For P, and perhaps for S, a number of layers and rows of speed and top.
 
     The layers of the result start at the tops of both.
     """
-    rest = [line for line in lines if line.text.strip()][1:]
+    rest = lines
     tables: list[BlockModel] = []
     while rest and len(tables) < 2:
         count = int(rest[0]._replace(text=rest[0].text.split()[0]).numbers(["the number of layers"])[0])
@@ -81,7 +81,8 @@ def _from_velest(lines: Sequence[Line]) -> list[tuple[Line, float, float, float]
             )
         rows = []
         for line in rest[1 : count + 1]:
-            speed, top = line._replace(text=" ".join(line.text.split()[:2])).numbers(("the speed", "the top"))
+            line.require_decimal_points()
+            speed, top = line._replace(text=" ".join(line.tokens()[:2])).numbers(("the speed", "the top"))
             rows.append((line, top, speed, speed / 2))
         tables.append(layered_model(rows))
         rest = rest[count + 1 :]

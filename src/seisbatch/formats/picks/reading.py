@@ -1,6 +1,7 @@
 """Picks from a file of any format, which is told from its content."""
 
 from collections.abc import Sequence
+from itertools import islice, takewhile
 from os import PathLike
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from seisbatch.formats.picks.tabular import PICK_TITLES, read_pick_table
 from seisbatch.formats.sphypit.arrivals import DataFormat, read_arrivals
 from seisbatch.formats.station_rows import StationRow, station_table
 from seisbatch.formats.tables import find_table, first_lines
-from seisbatch.formats.text import streamed_lines
+from seisbatch.formats.text import Line, cure_for, quoted, streamed_lines
 from seisbatch.formats.xml_files import is_xml
 from seisbatch.tomography.picks import KINDS, Picks, Stations
 
@@ -77,7 +78,8 @@ def read_picks(
 
 def read_bulletin(path: Path, events: Path | None = None, descriptor: Path | None = None) -> Bulletin:
     lines = [] if descriptor or is_xml(path, _WHAT) else first_lines(path, _WHAT)
-    read = next((read for line in lines for matches, read in _FORMATS if matches(line.text)), None)
+    found = ((line, read) for line in lines for matches, read in _FORMATS if matches(line.text))
+    first, read = next(found, (None, None))
     table = find_table(lines, _WHAT, PICK_TITLES, ("station", "phase"))
     # A comment may name the fields of another format.
     if table and not (read and table.head.text.lstrip().startswith("#")):
@@ -90,14 +92,28 @@ def read_bulletin(path: Path, events: Path | None = None, descriptor: Path | Non
         from seisbatch.formats.picks.quakeml import read_quakeml
 
         return read_quakeml(path)
-    if read:
-        return read(path, streamed_lines(path, _WHAT))
+    if first and read:
+        above = takewhile(_is_title_or_comment, lines[: lines.index(first)])
+        last_title = max((line.number for line in above if line.content), default=0)
+        return read(path, islice(streamed_lines(path, _WHAT), last_title, None))
     if lines and "p_idx" in lines[0].text:
         raise lines[0].error(
             "these picks of PhaseNet belong to no events; associate them first, as REAL and GaMMA do"
         )
+    for line in lines:
+        if cure := cure_for(line.content, "replace its tabs with blanks" * ("\t" in line.content)):
+            raise line.error(
+                f"{quoted(line.text)} is not in a known format of picks; {cure}, or make the file a table "
+                "with the columns event_id, station, phase and time"
+            )
+    start = f"starts with {quoted(lines[0].text)}" if lines else "is empty"
     raise InputError(
-        f"{path} is not in a known format of picks; give hypoDD, NonLinLoc, VELEST, Hypoinverse, Nordic, "
-        "QuakeML, TomoATT or REAL, a table with the columns event_id, station, phase and time, "
-        "or SPHYPIT90's with its descriptor"
+        f"{path} {start}, and is not in a known format of picks; give hypoDD, NonLinLoc, VELEST, "
+        "Hypoinverse, Nordic, QuakeML, TomoATT or REAL, a table with the columns event_id, station, phase "
+        "and time, or SPHYPIT90's with its descriptor"
     )
+
+
+def _is_title_or_comment(line: Line) -> bool:
+    """NonLinLoc names an event in words alone."""
+    return not line.content or (line.is_title() and not line.content.upper().startswith("PUBLIC_ID"))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from seisbatch.formats.sphypit.stations import sphypit_stations
 from seisbatch.formats.station_rows import StationRow, station_table
 from seisbatch.formats.stations import TITLES, latest_epochs
 from seisbatch.formats.tables import Rows, Table, find_table, first_lines
-from seisbatch.formats.text import Line, quoted, read_lines, with_content
+from seisbatch.formats.text import Line, is_filled, quoted, read_lines, with_content
 from seisbatch.formats.xml_files import is_xml
 from seisbatch.tomography.picks import Stations
 
@@ -51,7 +52,7 @@ def read_station_list(path: Path) -> Stations:
     lines = first_lines(path, _WHAT)
     if is_descriptor(path, "sta"):
         rows = [row for row, _ in sphypit_stations(path)[0]]
-    elif lines and _VELEST_FORMAT.fullmatch(lines[0].text):
+    elif any(_VELEST_FORMAT.fullmatch(line.text) for line in lines):
         rows = list(_from_velest(read_lines(path, _WHAT)))
     elif any(line.content.upper().startswith(("GTSRCE", "LOCSRCE")) for line in lines):
         rows = list(_from_nonlinloc(read_lines(path, _WHAT)))
@@ -126,7 +127,7 @@ def _from_hypodd(lines: Sequence[Line]) -> Iterator[StationRow]:
 
 def _from_nonlinloc(lines: Sequence[Line]) -> Iterator[StationRow]:
     for line in with_content(lines):
-        words = line.content.split()
+        words = line.tokens() if ";" in line.content else line.content.split()
         if words[0].upper() in ("GTSRCE", "LOCSRCE"):
             if [word.upper() for word in words[2:3]] != ["LATLON"]:
                 raise line.error(f"{quoted(line.text)} is not in degrees; give the station as LATLON")
@@ -137,11 +138,11 @@ def _from_nonlinloc(lines: Sequence[Line]) -> Iterator[StationRow]:
 
 
 def _from_velest(lines: Sequence[Line]) -> Iterator[StationRow]:
-    """The first line is the Fortran format of the rest.
+    """The first line under any titles is the Fortran format of the rest.
 
     Its fields are the code, latitude, N or S, longitude, E or W, elevation, two indices and two delays.
     """
-    head, *rows = (line for line in lines if line.text.strip())
+    head, *rows = dropwhile(lambda line: not _VELEST_FORMAT.fullmatch(line.text), filter(is_filled, lines))
     fields: list[Field] = []
     column = 1
     for edit in head.text.strip()[1:-1].lower().replace(" ", "").split(","):

@@ -1,17 +1,17 @@
 """Picks and events in tables with named columns, as GaMMA, PhaseNet and spreadsheets write them."""
 
+import logging
 import math
 import re
-from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
 
 from seisbatch.arrays import Floats
-from seisbatch.errors import InputError
+from seisbatch.errors import FieldError, InputError
+from seisbatch.formats.dates import parse_time
 from seisbatch.formats.picks.bulletin import Bulletin
 from seisbatch.formats.tables import Rows, Table, find_table, first_lines
-from seisbatch.formats.text import quoted
 
 _EVENT = ("eventid", "eventindex", "event", "evid", "eventidx", "idxeve", "eventname", "shotid")
 PICK_TITLES = {
@@ -39,6 +39,8 @@ _EVENT_TITLES = {
 }
 _SHORTEST_SPREAD_S = 0.002  # as a number of days, three minutes
 _NO_EVENT = ("", "-1", "-1.0", "nan")
+
+log = logging.getLogger(__name__)
 
 
 def read_pick_table(table: Table, events_path: Path | None) -> Bulletin:
@@ -104,6 +106,10 @@ def read_pick_table(table: Table, events_path: Path | None) -> Bulletin:
         raise InputError(
             f"no event of {events_path} is named in {table.path}; check that their first columns agree"
         )
+    if listed and (unlisted := [name for name in rows_of if name not in listed]):
+        log.warning(
+            "%s lacks %d of the events in %s, such as %r", events_path, len(unlisted), table.path, unlisted[0]
+        )
     return bulletin
 
 
@@ -118,15 +124,9 @@ def _time(rows: Rows, index: int, text: str) -> float:
     if re.fullmatch(r"-?[0-9]{1,10}([.,][0-9]*)?", text):
         return float(text.replace(",", "."))
     try:
-        moment = datetime.fromisoformat(text.upper().replace("/", "-").removesuffix(" UTC"))
-    except ValueError:
-        raise rows.line(index).error(
-            f"{quoted(text)} is not a time; write it as 2016-10-14T00:00:09.27"
-        ) from None
-    # Spreadsheets drop the seconds of a time that they show.
-    if not re.search(r"[T _][0-9]{2}:?[0-9]{2}:?[0-9]{2}", text, re.IGNORECASE):
-        raise rows.line(index).error(f"{quoted(text)} has no seconds; write it as 2016-10-14T00:00:09.27")
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+        return parse_time(text)
+    except FieldError as error:
+        raise rows.line(index).error(error.problem) from None
 
 
 def _read_events(path: Path) -> dict[str, list[float]]:

@@ -6,9 +6,10 @@ from pathlib import Path
 from time import gmtime
 from typing import NamedTuple
 
-from seisbatch.formats.picks.bulletin import Bulletin, timestamp
-from seisbatch.formats.sphypit.descriptor import POSITION_CHOICES, Descriptor, is_filled
-from seisbatch.formats.text import Line, parse_number, quoted, read_lines, streamed_lines
+from seisbatch.formats.dates import timestamp
+from seisbatch.formats.picks.bulletin import Bulletin
+from seisbatch.formats.sphypit.descriptor import POSITION_CHOICES, Descriptor
+from seisbatch.formats.text import Line, is_filled, parse_number, quoted, read_lines, streamed_lines
 
 CLASS_ERRORS_S = (0.01, 0.02, 0.04, 0.06, 0.08, 0.10, 0.15, 0.20)
 HEADER_COLUMNS = 23

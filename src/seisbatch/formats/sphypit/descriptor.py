@@ -7,7 +7,7 @@ from pathlib import Path
 
 from seisbatch.errors import InputError
 from seisbatch.formats.columns import Field
-from seisbatch.formats.text import Line, quoted, streamed_lines
+from seisbatch.formats.text import Line, is_filled, quoted, streamed_lines
 
 _FORMAT = re.compile(r"\(?([aifdeg])([0-9]{1,3})(?:\.([0-9]{1,2}))?\)?", re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -16,10 +16,6 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 def words_of(line: Line) -> list[str]:
     """Between blanks or double quotes."""
     return [match[2] or match[1] for match in _WORD.finditer(line.text)]
-
-
-def is_filled(line: Line) -> bool:
-    return line.text.strip()[:1] not in ("", "#")
 
 
 def is_descriptor(path: Path, name: str) -> bool:

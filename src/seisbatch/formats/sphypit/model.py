@@ -4,7 +4,9 @@ The manual's y points south, and its cells run from the north-west corner. A `Bl
 that order if it comes from here, though its y points north.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +15,10 @@ from seisbatch.arrays import Array, Floats, Integers
 from seisbatch.earth.blocks import BlockModel
 from seisbatch.errors import FieldError, InputError
 from seisbatch.formats.columns import Field
-from seisbatch.formats.sphypit.descriptor import Descriptor, is_filled
-from seisbatch.formats.text import Line, parse_number, read_lines
+from seisbatch.formats.sphypit.descriptor import Descriptor
+from seisbatch.formats.text import Line, is_filled, parse_number, read_lines
+
+_STARTS_A_NUMBER = re.compile(r"[-+.0-9]+$|[-+0-9]*\.[0-9]")
 
 LayerRow = tuple[Line, float, float, float]
 """A line, and the top, Vp and Vs that it gives."""
@@ -92,7 +96,8 @@ def read_blocks(path: Path, layers: int) -> tuple[list[Floats], list[Floats], Fl
                 None,
                 f"there are {layer - 1} layers of blocks, and the model has {layers}; add the rest",
             )
-        words = [word for word in head.tokens()[:4] if parse_number(word) is not None]
+        head.require_decimal_points()
+        words = list(takewhile(_STARTS_A_NUMBER.match, head.tokens()[:4]))  # A remark may follow.
         nx, ny, *scales = head._replace(text=" ".join(words)).numbers(
             ("nxs", "nys", "pnit", "snit")[: max(len(words), 2)]
         )
@@ -171,7 +176,8 @@ def read_block_values(path: Path, model: BlockModel, what: str) -> Floats:
 
 def read_slowness(path: Path, model: BlockModel) -> BlockModel:
     try:
-        return model.with_slowness(read_block_values(path, model, "file of slownesses"))
+        with np.errstate(over="ignore"):
+            return model.with_slowness(read_block_values(path, model, "file of slownesses"))
     except FieldError as error:
         raise InputError(f"{path}: {error.problem}, as its reciprocal in s/km") from None
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from seisbatch.formats.sphypit.descriptor import POSITION_CHOICES, Descriptor, is_filled
+from seisbatch.formats.sphypit.descriptor import POSITION_CHOICES, Descriptor
 from seisbatch.formats.station_rows import StationRow
-from seisbatch.formats.text import Line, read_lines
+from seisbatch.formats.text import Line, is_filled, read_lines
 
 _FIELDS = ("sta", "iw", "lat", "lon", "xlat", "xlon", "ielev", "ptc", "stc", "fl", "ps", "ss")
 

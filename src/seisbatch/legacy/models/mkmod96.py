@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 def main(options: Options) -> None:
     questions, anisotropic = Questions(), options.program == "tmkmod96"
     line = questions.ask("the name of the model file")
-    if not (name := line.text.strip("'\"")) or "\0" in name:
+    if not (name := line.text.strip("'\"")):
         raise line.error(f"{quoted(line.text)} cannot be a file's name; give another")
     require_folder_of(Path(name))
     title = questions.ask("its title", may_be_blank=True).text

@@ -1,11 +1,11 @@
 """What the three programs take alike: names whose endings are understood, and the earthquake."""
 
 import math
-from datetime import UTC, datetime
 from pathlib import Path
 
 from seisbatch.earth.teleseismic import DEEPEST_KM
-from seisbatch.errors import InputError
+from seisbatch.errors import FieldError, InputError
+from seisbatch.formats.dates import parse_time
 from seisbatch.formats.mt5.event_line import Event
 from seisbatch.formats.mt5.layout import in_any_case
 from seisbatch.legacy.flags import Flag, Options
@@ -68,9 +68,6 @@ def event_of(options: Options, known: Event | None) -> Event | None:
 
 def _time(text: str) -> float:
     try:
-        time = datetime.fromisoformat(text)
-    except ValueError:
-        raise InputError(
-            f"-TIME {text!r} is not a date and a time; write it as 2011-08-23T17:51:03.6"
-        ) from None
-    return time.replace(tzinfo=time.tzinfo or UTC).timestamp()
+        return parse_time(text)
+    except FieldError as error:
+        raise InputError(f"-TIME {error.problem}") from None

@@ -10,8 +10,8 @@ from matplotlib.contour import ContourSet
 
 from seisbatch.earth.sections import Place, Section
 from seisbatch.errors import InputError
+from seisbatch.formats.lists import read_rows
 from seisbatch.formats.model_sites import read_model_sites
-from seisbatch.formats.text import read_lines, with_content
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.surface import pages
 from seisbatch.plots.models import LABELS, plot_section
@@ -80,7 +80,7 @@ def _speeds(options: Options, flag: str, step: float) -> list[float]:
         log.warning("%s %s does not exist; the speeds are 2.5 to 6 km/s by %g", flag, path, step)
         return usual
     speeds: list[float] = []
-    for line in with_content(read_lines(path, "file of speeds")):
+    for line in read_rows(path, "file of speeds", in_km=True):
         speeds += line.numbers(["the speed"])
         if len(speeds) > 1 and speeds[-1] <= speeds[-2]:
             raise line.error(f"{speeds[-1]:g} is not above {speeds[-2]:g}; put the speeds in rising order")

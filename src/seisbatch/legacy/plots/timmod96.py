@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 
 from seisbatch.arrays import Floats
 from seisbatch.earth.phases import WAVES, layered_arrivals
-from seisbatch.errors import InputError
 from seisbatch.formats.file96 import UNDEFINED
-from seisbatch.formats.text import read_lines, with_content
+from seisbatch.formats.lists import read_rows
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.plots import inputs
 from seisbatch.legacy.surface import pages
@@ -90,9 +89,5 @@ def finish(panel: Axes, options: Options, title: str) -> None:
 
 
 def _observations(path: Path) -> Floats:
-    lines = list(with_content(read_lines(path, "file of times")))
-    if lines and not any(character.isdigit() for character in lines[0].content):
-        del lines[0]  # the columns' titles
-    if not lines:
-        raise InputError.at(path, None, "there are no times; add a distance and a time on each line")
+    lines = read_rows(path, "file of times", in_km=True)
     return np.transpose([line.numbers(("DISTANCE", "TIME"), surplus_allowed=True) for line in lines])

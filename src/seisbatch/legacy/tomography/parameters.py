@@ -8,8 +8,9 @@ from pathlib import Path
 
 from seisbatch.errors import InputError
 from seisbatch.formats.sphypit.arrivals import CLASS_ERRORS_S
-from seisbatch.formats.sphypit.descriptor import is_filled, words_of
-from seisbatch.formats.text import Line, decoded, parse_number, read_lines
+from seisbatch.formats.sphypit.descriptor import words_of
+from seisbatch.formats.text import Line, is_filled, parse_number, read_lines
+from seisbatch.legacy.questions import piped_lines
 
 _ENDINGS = {
     "descfile": "desc", "parmfile": "parms", "stanfile": "sta", "vel1file": "vel1d",
@@ -76,7 +77,7 @@ class Files(dict[str, Path]):
             name, *values = words_of(line)
             if (name := name.lower()) not in (*self, *_TABLES):
                 raise _unknown(line, name, (*self, *_TABLES))
-            if not values or "\0" in values[0]:
+            if not values:
                 raise line.error(f"{name} has no file; give its name after it")
             self.named.add(name)
             self[name] = Path(values[0])
@@ -101,8 +102,7 @@ class Files(dict[str, Path]):
                     read_lines(Path(input("the file of file names: ").strip()), "file of file names"),
                 )
             )
-        lines = [Line("standard input", *numbered) for numbered in enumerate(decoded(sys.stdin.buffer), 1)]
-        if not (filled := list(filter(is_filled, lines))):
+        if not (filled := list(filter(is_filled, piped_lines("file of file names")))):
             raise InputError("standard input is empty; give it the file of file names, or that file's name")
         if len(filled) == 1 and len(words := words_of(filled[0])) == 1:
             return list(filter(is_filled, read_lines(Path(words[0]), "file of file names")))

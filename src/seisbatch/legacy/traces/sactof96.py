@@ -12,8 +12,9 @@ from seisbatch.formats.file96 import GREEN_SLOTS, write_blocks
 from seisbatch.formats.sac import read_sac
 from seisbatch.formats.sac_blocks import Member, block_of_sac
 from seisbatch.formats.sac_storage import TEXT
-from seisbatch.formats.text import Line, decoded, quoted
+from seisbatch.formats.text import Line, quoted
 from seisbatch.legacy.flags import Flag, Options
+from seisbatch.legacy.questions import typed_lines
 
 log = logging.getLogger(__name__)
 
@@ -53,9 +54,9 @@ class _Request:
 
 def main(options: Options) -> None:
     request, heard = _Request(), False
-    numbered = enumerate(decoded(sys.stdin.buffer), 1)
-    lines = (Line("standard input", number, text.strip("\x1a").strip()) for number, text in numbered)
-    filled = (line for line in lines if line.content)
+    filled = (
+        line._replace(text=line.text.strip()) for line in typed_lines("list of commands") if line.content
+    )
     for line in filled:
         heard = True
         if line.content.upper() == "QUIT":
