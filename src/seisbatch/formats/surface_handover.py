@@ -65,7 +65,7 @@ def write_handover(path: Path, handover: Handover) -> None:
     if handover.modes is not None:
         arrays |= {f"modes/{name}": value for name, value in named_arrays(handover.modes).items()}
     with writing(path) as stream:
-        np.savez(stream, mark=_MARK, **arrays)
+        np.savez(stream, **arrays, mark=_MARK)  # The mark comes last, so that it vouches for the rest.
 
 
 def read_handover(path: Path, writer: str) -> Handover:

@@ -17,6 +17,7 @@ Titles = Mapping[str, Sequence[str]]
 
 _SEARCHED_LINES = 30
 _CHUNK_ROWS = 50_000
+_SUMS = ("total", "totals", "grand total", "average")
 
 
 class Rows:
@@ -34,6 +35,8 @@ class Rows:
                 cells += [""] * (width - len(cells))
             if (table.separator != "," or '"' in lines[index][1]) and "," in lines[index][1]:
                 self.line(index).require_one_decimal_mark(cells)
+        if self._cells[-1][0].strip().lower() in _SUMS:
+            raise self.line(-1).error(f"{quoted(lines[-1][1])} seems to sum up the rows above it; remove it")
 
     def __len__(self) -> int:
         return len(self._lines)

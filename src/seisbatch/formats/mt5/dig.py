@@ -111,7 +111,7 @@ def read_seismograms(path: Path) -> tuple[Event | None, list[Seismogram]]:
         if is_header(line, 5):
             records.append(_seismogram(line, lines))
             counted = True
-        elif counted and re.match(r"\s*[-+.]?[0-9]", line.text):
+        elif counted and any(map(str.isdigit, line.content)):
             log.warning(
                 "%s", line.error("these numbers belong to no record, and are left out; check the counts")
             )

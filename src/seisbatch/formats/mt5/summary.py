@@ -57,7 +57,7 @@ _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[ED][+-]?\d+)?"
 _ESTIMATE = re.compile(
     rf"(N/A|{_NUMBER})(?: *\( *%?({_NUMBER})? *\))?", re.IGNORECASE
 )  # BASIC marks overflow by %.
-_SLIP = re.compile(r"#\S*|[0-9]\.?(?![EDedhms])[A-Za-z]|(?![EDed])[A-Za-z]\.?[0-9]")
+_SLIP = re.compile(r"#\S*|\( *(?!(?i:N/A))[A-Za-z]|[0-9]\.?(?![EDedhms])[A-Za-z]|(?![EDed])[A-Za-z]\.?[0-9]")
 _OPENING = re.compile(r"\s*Earthquake\s+file:\s*(.*?)\s+(\d\d-\d\d-\d{4}\s+[\d:]+)\s*", re.IGNORECASE)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from seisbatch.errors import InputError
 from seisbatch.formats.dates import timestamp
 from seisbatch.formats.picks.bulletin import Bulletin
-from seisbatch.formats.text import Line, parse_number, quoted
+from seisbatch.formats.text import Line, is_comment, parse_number, quoted
 
 Lines = Iterable[tuple[int, str]]
 
@@ -69,7 +69,7 @@ def read_hypodd(path: Path, lines: Lines) -> Bulletin:
     for number, text in lines:
         if not (words := text.split()):
             continue
-        if words[0][0] == "#":
+        if words[0][0] == "#" and is_comment(text):
             if HYPODD_EVENT.match(text):
                 words = text.lstrip()[1:].split()
                 _add_event(bulletin, Line(path, number, text), words[13] if len(words) > 13 else "", words)
@@ -94,7 +94,7 @@ def read_tomoatt(path: Path, lines: Lines) -> Bulletin:
     """The file holds its stations. Differential times are left out. Weights multiply squared residuals."""
     bulletin, event_weight = Bulletin(path), 1.0
     for line in (Line(path, *numbered) for numbered in lines):
-        words = line.text.partition("#")[0].split()
+        words = line.content.split()
         if words and TOMOATT_EVENT.match(line.text):
             _add_event(bulletin, line, words[12], words[1:])
             event_weight = _numbers(line, words[13:], ("the weight",))[0] if len(words) > 13 else 1.0
@@ -121,7 +121,7 @@ def read_tomoatt(path: Path, lines: Lines) -> Bulletin:
 def read_real(path: Path, lines: Lines) -> Bulletin:
     bulletin = Bulletin(path)
     for line in (Line(path, *numbered) for numbered in lines):
-        words = line.text.partition("#")[0].replace(":", " ").split()
+        words = line.content.replace(":", " ").split()
         if REAL_EVENT.match(line.text):
             _add_event(bulletin, line, words[0], words[1:7] + words[9:])
             # Travel times count from the second of the day, which has more decimals than the clock.

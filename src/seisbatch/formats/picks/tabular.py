@@ -160,4 +160,6 @@ def _read_events(path: Path) -> dict[str, list[float]]:
                 raise rows.line(index).error(
                     f"the event {name!r} is listed twice; give each a name of its own"
                 )
+    if not events:
+        raise table.head.error("no events follow these titles; add a row for each")
     return events

@@ -53,7 +53,7 @@ class _Request:
 
 
 def main(options: Options) -> None:
-    request, heard = _Request(), False
+    request, heard, interactive = _Request(), False, sys.stdin.isatty()
     filled = (
         line._replace(text=line.text.strip()) for line in typed_lines("list of commands") if line.content
     )
@@ -66,7 +66,7 @@ def main(options: Options) -> None:
         try:
             _obey(line, filled, request, "-v" in options)
         except InputError as error:
-            if not sys.stdin.isatty():
+            if not interactive:
                 raise
             log.warning("%s", error)  # Someone who is typing can try again.
     if request.pending or not heard:
