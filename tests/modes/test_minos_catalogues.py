@@ -84,7 +84,7 @@ def test_eigenfunctions(case):
 
 
 def test_built_in_prem_fits_the_observed_periods():
-    rows = np.loadtxt(shared("reference", "modes", "observed", "periods.txt"), str)
+    rows = np.genfromtxt(shared("reference", "modes", "observed", "periods.txt"), str)
     catalogue = normal_modes(read_radial_model("prem"), 6, lmax=10)
     misfits = [
         1000 / catalogue.mode(f"{n}{family}{order}").frequency_mhz / float(period) - 1

@@ -13,7 +13,7 @@ _CURE = "write it as 2016-10-14T00:00:09.27"
 _MONTHS = "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER"
 _MONTH_NUMBERS = {name[:size]: number for number, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, 9)}
 _SECOND_AND_ZONE = r"(\d\d?(?:[.,]\d*)?) ?([AP]M)? ?(?:Z|UTC?|GMT)? ?(?:([+-])([01]\d)(?::?([0-5]\d))?)?"
-_WITH_COLONS = re.compile(r"(.{7,30}?)(?:T|_|,? +)(\d\d?):(\d\d?):" + _SECOND_AND_ZONE, re.ASCII)
+_WITH_COLONS = re.compile(r"(.{7,30}?)(?:[T_,]|,? +)(\d\d?):(\d\d?):" + _SECOND_AND_ZONE, re.ASCII)
 _COMPACT = re.compile(r"(\d{8}|\d{4}-\d\d-\d\d)[T_ ]?(\d\d)(\d\d)(?=\d\d)" + _SECOND_AND_ZONE, re.ASCII)
 
 

@@ -29,7 +29,7 @@ class DistanceTable(NamedTuple):
 def read_distance_file(path: Path) -> DistanceTable:
     """Rows of DIST DT NPTS T0 VRED. The smallest DT holds, and the largest NPTS as a power of two."""
     rows = []
-    for line in read_rows(path, "distance file", in_km=True):
+    for line in data_rows(path, "distance file", in_km=True):
         rows.append(line.numbers(("DIST", "DT", "NPTS", "T0", "VRED"), surplus_allowed=True))
         _, dt, npts, _, _ = rows[-1]
         if dt <= 0:
@@ -49,13 +49,13 @@ def power_of_two(least: int) -> int:
 def read_column(path: Path, name: str) -> Floats:
     """One number to a line, as in a depth file. `name` says what they are."""
     return np.array(
-        [line.numbers([f"the {name}"])[0] for line in read_rows(path, f"{name} file", in_km=True)]
+        [line.numbers([f"the {name}"])[0] for line in data_rows(path, f"{name} file", in_km=True)]
     )
 
 
 def read_pulse_file(path: Path, dt_s: float) -> tuple[float, ...]:
     """A line of NP DT, then NP samples in free format. They are used at `dt_s`, whatever DT says."""
-    first, *rest = read_rows(path, "pulse file")
+    first, *rest = data_rows(path, "pulse file")
     count, dt = first.numbers(("NP", "DT"))
     samples = tuple(value for line in rest for value in line.numbers())
     if count < 1 or len(samples) < count or not count.is_integer():
@@ -71,7 +71,7 @@ def read_pulse_file(path: Path, dt_s: float) -> tuple[float, ...]:
     return samples[: int(count)]
 
 
-def read_rows(path: Path, what: str, *, in_km: bool = False) -> list[Line]:
+def data_rows(path: Path, what: str, *, in_km: bool = False) -> list[Line]:
     """The lines of data, without comments, blank lines or the titles above them."""
     titles, rows = split_titles(read_lines(path, what))
     if not rows:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisbatch.arrays import LARGEST
-from seisbatch.formats.lists import read_distance_file, read_rows
+from seisbatch.formats.lists import data_rows, read_distance_file
 from seisbatch.formats.sdisp96_dat import MAX_NPTS
 
 
@@ -18,7 +18,7 @@ class DistanceRow(NamedTuple):
 
 def read_distance_rows(path: Path) -> list[DistanceRow]:
     table, rows = read_distance_file(path), []
-    lines = read_rows(path, "distance file")
+    lines = data_rows(path, "distance file")
     for line, distance, start, reduction in zip(lines, *table[:3], strict=True):
         _, dt, npts = line._replace(text=" ".join(line.tokens()[:3])).numbers()
         if distance == 0:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from seisbatch.arrays import Floats
 from seisbatch.earth.phases import WAVES, layered_arrivals
 from seisbatch.formats.file96 import UNDEFINED
-from seisbatch.formats.lists import read_rows
+from seisbatch.formats.lists import data_rows
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.plots import inputs
 from seisbatch.legacy.surface import pages
@@ -89,5 +89,5 @@ def finish(panel: Axes, options: Options, title: str) -> None:
 
 
 def _observations(path: Path) -> Floats:
-    lines = read_rows(path, "file of times", in_km=True)
+    lines = data_rows(path, "file of times", in_km=True)
     return np.transpose([line.numbers(("DISTANCE", "TIME"), surplus_allowed=True) for line in lines])
