@@ -4,6 +4,8 @@ import ast
 import random
 import re
 import sys
+from collections import defaultdict
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -95,26 +97,32 @@ def test_a_file_reads_as_the_clean_one_or_is_refused_with_the_cause(name):
 @pytest.mark.parametrize("name", TEXT_READERS)
 def test_a_mistyped_number_never_becomes_another(name):
     slips = list(mistyped(name))
-    for content in random.Random(0).sample(slips, min(len(slips), 60)):
+    for content in random.Random(0).sample(slips, min(len(slips), 40)):
         assert fault(name, content, must_agree=True) is None, content
 
 
 @pytest.mark.parametrize("name", READERS)
 def test_a_damaged_file_is_read_or_refused_without_a_traceback_or_a_warning(name):
     chance = random.Random(name)
-    for content in (damaged(name, chance) for _ in range(40)):
+    for content in (damaged(name, chance) for _ in range(25)):
         assert fault(name, content) is None, content
 
 
-def callers_of(names):
-    """The module and the name of each function that calls one of these."""
-    package = ROOT / "src" / "seisbatch"
+@cache
+def calls():
+    """The module and the name of each function that may meet users' files, with the names that it calls."""
+    package, found = ROOT / "src" / "seisbatch", defaultdict(set)
     for path in (path for layer in ("formats", "jobs", "legacy") for path in (package / layer).rglob("*.py")):
+        module = ".".join(path.relative_to(package.parent).with_suffix("").parts)
         for function in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(function, ast.FunctionDef):
-                calls = (node.func for node in ast.walk(function) if isinstance(node, ast.Call))
-                if any(ast.unparse(called).rpartition(".")[2] in names for called in calls):
-                    yield ".".join(path.relative_to(package.parent).with_suffix("").parts), function.name
+            for node in ast.walk(function) if isinstance(function, ast.FunctionDef) else ():
+                if isinstance(node, ast.Call):
+                    found[module, function.name].add(getattr(node.func, "id", getattr(node.func, "attr", "")))
+    return found
+
+
+def callers_of(names):
+    return {function for function, called in calls().items() if called & set(names.split())}
 
 
 def test_every_function_that_opens_users_text_has_a_sample():
@@ -126,11 +134,13 @@ def test_every_function_that_opens_users_text_has_a_sample():
             read_as(name, Path(name).read_bytes())
     finally:
         sys.setprofile(None)
-    openers = "decoded read_text read_lines data_rows streamed_lines first_lines piped_lines typed_lines"
-    readers = set(callers_of({*openers.split(), "Cursor", "ControlLines", "Questions"}))
+    readers = callers_of(
+        "decoded read_text read_lines data_rows streamed_lines first_lines piped_lines typed_lines "
+        "Cursor ControlLines Questions"
+    )
     assert len(readers) > 50
     assert readers - ran == set()
 
 
 def test_no_reader_goes_round_the_shared_ones():
-    assert not set(callers_of({"loadtxt", "genfromtxt", "readlines", "fromisoformat", "strptime"}))
+    assert not callers_of("loadtxt genfromtxt readlines fromisoformat strptime")

@@ -8,6 +8,8 @@ import pytest
 from support.readers import lay_out, read_as
 
 from seisbatch import InputError
+from seisbatch.formats.body_waves.segments import read_segments
+from seisbatch.jobs.kinds import example_files
 
 
 @pytest.fixture(scope="module")
@@ -93,3 +95,21 @@ def test_no_file_is_left_open(read, name):
         read(name)
         gc.collect()
     assert not [remark for remark in remarks if name in str(remark.message)]
+
+
+def test_a_miniseed_file_that_is_cut_short_says_so(tmp_path, caplog):
+    (whole,) = (path for path in example_files("source") if path.suffix == ".mseed")
+    read_segments(whole)
+    assert not caplog.text
+    (tmp_path / "cut").write_bytes(whole.read_bytes()[:-300])
+    read_segments(tmp_path / "cut")
+    assert "cut is damaged or cut short" in caplog.text
+
+
+def test_an_archive_that_has_lost_its_last_entries_is_refused(folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    content = bytearray(Path("sdisp96.ray").read_bytes())
+    entry = content.rindex(b"PK\x01\x02", 0, content.rindex(b"model/spherical"))
+    content[entry + 33] = 0x7F  # Its comment now swallows the rest of the directory.
+    with pytest.raises(InputError, match="is damaged"):
+        read_as("sdisp96.ray", bytes(content))

@@ -41,6 +41,7 @@ from seisbatch.jobs.greens.schema import GreensKeys
 from seisbatch.jobs.jobfile import JobFile
 from seisbatch.jobs.slurm import profile_settings
 from seisbatch.jobs.source.schema import _instrument
+from seisbatch.legacy.models import is2timod
 from seisbatch.legacy.modes import stock_boule
 from seisbatch.legacy.plots import fplot396, prfmod96, timmod96
 from seisbatch.legacy.tomography.constraints import _inverse_covariance
@@ -58,6 +59,7 @@ def lay_out(folder):
         shutil.copytree(DATA / source, folder, dirs_exist_ok=True)
     for name in ("fct_two.info", "water.grn", "picture_format_1.PLT"):
         shutil.copy(DATA / name, folder)
+    shutil.copy(folder / "crust.mod", folder / "is2timod.in")
     (folder / "fct_two.direct").write_bytes(gzip.decompress((DATA / "fct_two.direct.gz").read_bytes()))
     (folder / "picks.pha.gz").write_bytes(gzip.compress((folder / "picks.pha").read_bytes(), mtime=0))
     trace = read_sac(folder / "trace.sac")
@@ -134,6 +136,12 @@ def sac_text(path):
     return found.floats, found.integers, found.strings, found.samples
 
 
+def filtered_model():
+    with patch.object(is2timod, "write_model96") as write:
+        is2timod.main(SimpleNamespace(program="is2timod"))
+    return write.call_args.args
+
+
 def covariance(path):
     inputs = SimpleNamespace(model=TWO_LAYERS, files={"icovfile": path}, whole={"irflag": 2})
     return _inverse_covariance(inputs).toarray()
@@ -165,6 +173,7 @@ TEXT_READERS = {
     "sheet.txt": sheets,
     "times.txt": timmod96._observations,
     "speeds.txt": lambda path: prfmod96._speeds({"-C": path}, "-C", 0.5),
+    "is2timod.in": piped(filtered_model),
     "mkmod96.in": answers("mkmod96"),
     "sactof96.in": answers("sactof96"),
     "generate_prem.in": answers("generate_prem"),

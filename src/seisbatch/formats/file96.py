@@ -253,7 +253,7 @@ class _Reader:
             if not (text := self._lines.readline(_LONGEST_LINE)):
                 raise self._ended("inside a header")
             self._number += 1
-        return text.strip()
+        return plain(text, self._name, "file96").strip()
 
     def _keyword(self, *choices: str) -> str:
         line = self._filled()

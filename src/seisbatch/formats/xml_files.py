@@ -1,4 +1,4 @@
-"""QuakeML and StationXML, through ObsPy."""
+"""QuakeML, StationXML and miniSEED, through ObsPy."""
 
 import io
 import logging
@@ -13,6 +13,7 @@ from seisbatch.formats.text import decoded, plain, quoted, unpacked
 _DECLARATION = re.compile(r"<\?xml\s[^>]*>")
 # What ObsPy says of a value that it then reads as absent, in QuakeML and in StationXML.
 _PASSED_OVER = re.compile(r"Could not convert (.+) to type|>([^<>]+)</.*could not be converted")
+_DAMAGED_RECORD = re.compile("integrity check|end of file|last record only|not a SEED record", re.IGNORECASE)
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +47,10 @@ def read_with_obspy(reader: str, path: Path, file_format: str, **options: Any) -
         log.warning(
             "%s: %d of its numbers and times cannot be read, such as %s, and count as absent",
             *(path, len(values), quoted(values[0])),
+        )
+    if damage := [text for remark in remarks if _DAMAGED_RECORD.search(text := str(remark.message))]:
+        log.warning(
+            "%s is damaged or cut short, and samples may be lost or wrong: %s", path, quoted(damage[0])
         )
     return found
 

@@ -59,7 +59,8 @@ def _is_shifted(text: str) -> bool:
     """Whether the longitude has the programs' nine columns, and not the appendix's eight."""
     if text[18:20].count(" ") == 0:  # Column 20 then ends it, unless it starts a number of four digits.
         return not (text[19:23].isdigit() and text[23] == " ")
-    return text[24:26] == "  " and text[26].isalnum() and not text[27].isalnum()
+    number_ends_later = text[23].isdigit() and text[24] == " "
+    return number_ends_later or (text[24:26] == "  " and text[26].isdigit() and not text[27].isdigit())
 
 
 def site_lines(sites: Iterable[Site]) -> list[str]:

@@ -249,7 +249,7 @@ def _source(part: Sequence[Line]) -> SourceRows:
         ("moment_nm", *PLACE[1:]): _after(part, "Or. Time"),
         AXES: _after(part, "Aux Pl"),
     }
-    if "N/A" in rows[AXES].text.upper():
+    if re.search("(?<!#)N/A", rows[AXES].text.upper()):
         rows[AXES] = rows[AXES]._replace(text="N/A " * len(AXES))
     if any("mnn" in line.text.lower() for line in part):
         rows |= {TENSOR: _after(part, "Mnn"), ("deviatoric_nm", "isotropic_nm"): _with(part, "Deviatoric")}
@@ -265,7 +265,7 @@ def _source(part: Sequence[Line]) -> SourceRows:
 
 def _with(part: Sequence[Line], words: str, later: int = 0) -> Line:
     for line, wanted in zip(part, part[later:], strict=False):
-        if words.lower() in line.text.lower():
+        if words.lower() in " ".join(line.text.lower().split()):
             return wanted
     raise part[0].error(f"the part that starts here lacks {words!r} or its values; write the file again")
 
