@@ -199,7 +199,7 @@ class Line(NamedTuple):
         tokens = self.tokens()
         names = ["a value"] * len(tokens) if names is None else names
         self.require_decimal_points(counted=len(tokens) == len(names))
-        values = []
+        values: list[float] = []
         for name, token in zip(names, tokens, strict=False):
             value = parse_number(token)
             if value is None or not math.isfinite(value):

@@ -49,9 +49,7 @@ def read_with_obspy(reader: str, path: Path, file_format: str, **options: Any) -
             *(path, len(values), quoted(values[0])),
         )
     if damage := [text for remark in remarks if _DAMAGED_RECORD.search(text := str(remark.message))]:
-        log.warning(
-            "%s is damaged or cut short, and samples may be lost or wrong: %s", path, quoted(damage[0])
-        )
+        log.warning("%s is damaged or cut short, so samples may be wrong: %s", path, quoted(damage[0]))
     return found
 
 
