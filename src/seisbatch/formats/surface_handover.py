@@ -1,8 +1,6 @@
 """The binary files between the modal programs. Their names are CPS's, and their contents ours."""
 
-import zipfile
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,8 +9,7 @@ import numpy as np
 from seisbatch.arrays import Array, Floats
 from seisbatch.earth.layered import COLUMNS, TI_COLUMNS, LayeredModel
 from seisbatch.errors import InputError
-from seisbatch.files import writing
-from seisbatch.formats.text import open_input
+from seisbatch.formats.archives import read_archive, write_archive
 from seisbatch.surface.waves import Modes, from_named_arrays, named_arrays
 
 _MARK = "seisbatch surface waves 1"
@@ -64,21 +61,12 @@ def write_handover(path: Path, handover: Handover) -> None:
     arrays |= {f"model/{name}": value for name, value in model.items() if value is not None}
     if handover.modes is not None:
         arrays |= {f"modes/{name}": value for name, value in named_arrays(handover.modes).items()}
-    with writing(path) as stream:
-        np.savez(stream, **arrays, mark=_MARK)  # The mark comes last, so that it vouches for the rest.
+    write_archive(path, _MARK, arrays)
 
 
 def read_handover(path: Path, writer: str) -> Handover:
     """`writer` is the command that makes the file."""
-    if not path.exists():
-        raise InputError(f"{path} does not exist; run {writer} in this folder first")
-    arrays = {}
-    # By where it lies, damage to an archive raises any of these.
-    damage = ValueError, EOFError, OSError, RuntimeError, zipfile.BadZipFile
-    with open_input(path, f"output of {writer}") as stream, suppress(*damage):
-        arrays = dict(np.lib.npyio.NpzFile(stream))
-    if str(arrays.get("mark")) != _MARK:
-        raise InputError(f"{path} is damaged, or was written by CPS's own program; run {writer} again")
+    arrays = read_archive(path, _MARK, writer)
     columns, modes = _under("model/", arrays), _under("modes/", arrays)
     spherical, name = bool(columns.pop("spherical")), str(columns.pop("name"))
     return Handover(
