@@ -36,6 +36,7 @@ def read(folder, monkeypatch):
         ("depths.txt", "2.0", "#DIV/0!", "line 2: '#DIV/0!' is a spreadsheet's error"),
         ("stations.txt", "120", "#N/A", "line 1: '#N/A' is a spreadsheet's error"),
         ("depths.txt", "0.5", "n/a", "line 1: the depth is 'n/a'"),
+        ("depths.txt", "0.5", "lO", "line 1: the depth is 'lO'"),
         ("depths.txt", "0.5", "about 0.5 km", "line 1: the depth is 'about'"),
         ("depths.txt", "0.5", "Depth (m)\n500", "line 1: this heading has the unit 'm'; give km"),
         ("layers.txt", "-1.0", "z vs vp\n-1.0", "line 1: the top is 'z'; .* or put # before a title"),

@@ -94,6 +94,10 @@ def answers(program):
     return written
 
 
+def distances(path):
+    return lists.read_distance_file(path), read_distance_rows(path)
+
+
 def picks(path, **options):
     return read_picks(path, "stations.txt", **options)
 
@@ -156,7 +160,7 @@ TEXT_READERS = {
     "job.toml": lambda path: JobFile(path).parse(GreensKeys).model_dump(),
     "profile.toml": profile_settings,
     "crust.mod": read_model96,
-    "distances.txt": lambda path: (lists.read_distance_file(path), read_distance_rows(path)),
+    "distances.txt": distances,
     "depths.txt": lambda path: lists.read_column(path, "depth"),
     "periods.txt": lambda path: read_periods(path, "period"),
     "pulse.txt": lambda path: lists.read_pulse_file(path, 0.5),

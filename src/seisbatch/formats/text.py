@@ -26,7 +26,7 @@ _DECIMAL = re.compile(r"[+-]?[0-9]*([.,])[0-9]+(?:[eEdD][+-]?[0-9]+)?")
 _FAILED_CELL = r"#(?:N/A\b|NAME\?|[A-Z/0]{3,}!)"  # of a spreadsheet, such as #DIV/0!; it starts no comment
 _CONTENT = re.compile(rf"[^#!]*(?:{_FAILED_CELL}[^#!]*)*")
 _COMMENT = re.compile(rf"[ \t,;|]*(?!{_FAILED_CELL})#")
-_NO_VALUE = ("na", "n/a", "null", "none", "missing")
+_FOR_A_NUMBER = re.compile(r"n/?a|null|none|missing|[-+.lo]+|.*[0-9].*", re.IGNORECASE)
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -184,7 +184,7 @@ class Line(NamedTuple):
     def is_title(self) -> bool:
         """Whether this is words, as a row is not even with a slip in it, such as l0, N/A or about 5."""
         tokens = [token for token in self.tokens() if token]
-        if not tokens or tokens[0].lower() in _NO_VALUE or any(map(str.isdigit, tokens[0])):
+        if not tokens or _FOR_A_NUMBER.fullmatch(tokens[0]):
             return False
         numbers = sum(parse_number(token) is not None for token in tokens)
         return 3 * numbers < len(tokens) and any(map(str.isalpha, self.content))
