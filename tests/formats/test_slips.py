@@ -47,6 +47,7 @@ def read(folder, monkeypatch):
         ("stations.csv", ",120", ',"1,200"', "line 2: '1,200' may be thousands"),
         ("stations.csv", "-35\n", "-35\nTotal,0.3,99.6,85\n", "line 4: .* seems to sum up the rows"),
         ("picks.xml", "</event>", "</evnt>", "line 9: this cannot be read as QuakeML: mismatched tag"),
+        ("picks.tomoatt", "58.50", "58.!50", "line 5: .* is not a pick"),
         ("typed.sum", "18.19", "18.l9", "line .*: .* where a number belongs"),
         ("polynomial.txt", "-2.00000", "inf", "line 5: the coefficient of power 2 is 'inf'"),
         ("polynomial.txt", " 2000\n", " 1e-300\n", "line 4: "),

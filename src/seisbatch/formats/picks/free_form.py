@@ -94,8 +94,8 @@ def read_tomoatt(path: Path, lines: Lines) -> Bulletin:
     """The file holds its stations. Differential times are left out. Weights multiply squared residuals."""
     bulletin, event_weight = Bulletin(path), 1.0
     for line in (Line(path, *numbered) for numbered in lines):
-        words = line.content.split()
-        if words and TOMOATT_EVENT.match(line.text):
+        words = (content := line.content).split()
+        if TOMOATT_EVENT.match(content):
             _add_event(bulletin, line, words[12], words[1:])
             event_weight = _numbers(line, words[13:], ("the weight",))[0] if len(words) > 13 else 1.0
         elif differential := next((word for word in words if word.endswith((",cs", ",cr"))), None):
@@ -121,8 +121,8 @@ def read_tomoatt(path: Path, lines: Lines) -> Bulletin:
 def read_real(path: Path, lines: Lines) -> Bulletin:
     bulletin = Bulletin(path)
     for line in (Line(path, *numbered) for numbered in lines):
-        words = line.content.replace(":", " ").split()
-        if REAL_EVENT.match(line.text):
+        words = (content := line.content).replace(":", " ").split()
+        if REAL_EVENT.match(content):
             _add_event(bulletin, line, words[0], words[1:7] + words[9:])
             # Travel times count from the second of the day, which has more decimals than the clock.
             (second_of_day,) = _numbers(line, words[7:], ("the second of the day",))
