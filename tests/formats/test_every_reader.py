@@ -59,7 +59,7 @@ REFUSALS = {
 VAGUE = {
     "title rows": f"{XML} trace.sac yannos.dat typed.sum",
     "semicolons": f"{XML} job.toml polynomial.txt stock_boule.dat survey.parms survey.invcov",
-    "decimal commas": f"{XML} job.toml",
+    "decimal commas": XML,
     "American dates": XML,
 }
 

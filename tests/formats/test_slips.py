@@ -33,6 +33,10 @@ def read(folder, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
+        ("job.toml", "0.25", "0,25", "line 5: .* 'dt_s = 0,25'; write decimal points"),
+        ("job.toml", '"crust.mod"', '"C:\\models\\crust.mod"', "line 2: .*; write / in paths"),
+        ("job.toml", '"greens"', "\u201cgreens\u201d", "line 1: .*; write straight quotes"),
+        ("job.toml", "kind", "KIND", "line 1: KIND: keys are in lower case"),
         ("depths.txt", "2.0", "#DIV/0!", "line 2: '#DIV/0!' is a spreadsheet's error"),
         ("stations.txt", "120", "#N/A", "line 1: '#N/A' is a spreadsheet's error"),
         ("depths.txt", "0.5", "n/a", "line 1: the depth is 'n/a'"),

@@ -16,10 +16,19 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 import pydantic
 
 from seisbatch.errors import FieldError, InputError
-from seisbatch.formats.text import read_text
+from seisbatch.formats.text import quoted, read_text
 from seisbatch.jobs.kinds import KINDS
 
 _ANY_KIND = ("slurm", "sweep")
+# What shows in a line that TOML refuses, and its cure.
+_SLIPS = {
+    "[\u2018\u2019\u201c\u201d]": "write straight quotes",
+    r'"[^"]*\\': "write / in paths, or put them in single quotes",
+    r"=\s*[-+]?[0-9]+,[0-9]": "write decimal points, not commas",
+    r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
+    "^[A-Za-z][^=]*$": "write key = value, or put # before a title",
+    "": "text goes in quotes, and numbers are like 0.5 or 1e-3",
+}
 
 
 class Table(pydantic.BaseModel):
@@ -44,8 +53,7 @@ class TomlFile:
         try:
             self.data = tomllib.loads(self.text)
         except tomllib.TOMLDecodeError as error:
-            problem = f"{error}; mend the TOML there (text goes in quotes, and numbers are like 0.5 or 1e-3)"
-            raise InputError.at(path, None, problem) from None
+            raise _syntax_error(path, self.text, str(error)) from None
 
     def parse_table(self, schema: type[T], data: Any, name: str = "") -> T:
         """Check the whole file, or the table under the key `name`."""
@@ -97,6 +105,8 @@ class JobFile(TomlFile):
         self._inputs: list[Path] = []
         self._hashes: dict[Path, str] = {}  # of the inputs of every member of a sweep
         kind = self.data.get("kind")
+        for key in (key for key in self.data if kind is None and key.lower() == "kind"):
+            raise self.error(key, "keys are in lower case; write kind")
         if not isinstance(kind, str) or kind.lower() not in KINDS:
             found = "this key is missing" if kind is None else f"{kind!r} is not known"
             raise self.error("kind", f"{found}; {_suggestion(str(kind), KINDS)}")
@@ -183,6 +193,14 @@ class JobFile(TomlFile):
             str(path): self._hashes[path] for path in (self._hashes if "sweep" in self.data else self._inputs)
         }
         return {"job": self.text, "input_sha256": json.dumps(hashes)}
+
+
+def _syntax_error(path: Path, text: str, complaint: str) -> InputError:
+    if not (place := re.search(r" \(at line ([0-9]+), column [0-9]+\)", complaint)):
+        return InputError.at(path, None, f"{complaint}; close the last quotes or brackets")
+    line = text.split("\n")[int(place[1]) - 1]
+    cure = next(cure for slip, cure in _SLIPS.items() if re.search(slip, line))
+    return InputError.at(path, int(place[1]), f"{complaint[: place.start()]} in {quoted(line)}; {cure}")
 
 
 def _sha256(path: Path) -> str:
