@@ -140,6 +140,8 @@ def test_the_mineos_listing_has_the_real_layout(tmp_path):
     assert all(np.allclose(values[:5], theirs[key][:5], rtol=1e-3) for key, values in ours.items())
 
 
+# ObsPy remarks on every SAC file whose rate, here 0.05 Hz, is not exact in single precision.
+@pytest.mark.filterwarnings("ignore:Sample spacing read from SAC file")
 def test_exports_of_seismograms(folder, tmp_path):
     result = package.open(folder / "traces.h5")
     for file_format in ("nms", "sac", "mseed"):
