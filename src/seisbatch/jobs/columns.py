@@ -9,7 +9,7 @@ from seisbatch.arrays import Array
 
 _UNITS = {
     "_km_s": "km/s", "_s_km": "s/km", "_nm": "N m", "_km2": "km^2", "_km": "km", "_s": "s", "_deg": "degrees",
-    "itude": "degrees", "time": "s after 1970",
+    "latitude": "degrees", "longitude": "degrees", "azimuth": "degrees", "time": "s after 1970",
     "vp": "km/s", "vs": "km/s", "density": "g/cm^3",
 }  # fmt: skip
 
