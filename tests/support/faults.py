@@ -33,6 +33,11 @@ JOBS = {
         'model = "CUS.mod"\nfrequencies_hz = { start = 0.02, stop = 8, step = 0.02 }\nderivatives = true\n',
         ("CUS.mod", "6.10", "6.101"),
     ),
+    "rays": (
+        'model = "ramp.mod"\nsource_depths_km = [5, 12, 20]\nmax_segments = 6\n'
+        "distances_km = { start = 10, stop = 200, step = 10 }\ndt_s = 0.25\nnpts = 256\n",
+        ("ramp.mod", "5.80", "5.81"),
+    ),
     "modes": ('model = "prem"\nfmax_mhz = 16\n', ("job.toml", '"prem"', '"prem-noocean"')),
     "seismograms": (
         'catalogue = "modes.h5"\nsources = "sources"\nreceivers = "stations.csv"\ndt_s = 20\nnpts = 2000\n'

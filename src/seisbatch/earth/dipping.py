@@ -93,14 +93,19 @@ class SectionModel:
 
     def trend(self, column: str) -> Floats:
         """[layer, 2]: the value of vp, vs or density at depth 0, and its change for each km down."""
-        top, bottom, (above, below) = getattr(self.tops, column), getattr(self.bottoms, column), self.spans_km.T
+        top, bottom, (above, below) = (
+            getattr(self.tops, column),
+            getattr(self.bottoms, column),
+            self.spans_km.T,
+        )
         gradient = np.divide(bottom - top, below - above, out=np.zeros(len(self)), where=below > above)
         return np.column_stack([top - gradient * above, gradient])
 
     def values_at(self, layers: Integers, depths_km: Floats) -> tuple[Floats, Floats, Floats]:
         """Vp, Vs and the density."""
         vp, vs, density = (
-            trend[layers, 0] + trend[layers, 1] * depths_km for trend in map(self.trend, ("vp", "vs", "density"))
+            trend[layers, 0] + trend[layers, 1] * depths_km
+            for trend in map(self.trend, ("vp", "vs", "density"))
         )
         return vp, vs, density
 

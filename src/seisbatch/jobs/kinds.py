@@ -13,6 +13,7 @@ from types import ModuleType
 KINDS = {
     "greens": "Green's functions of a layered model",
     "dispersion": "the surface waves of layered models",
+    "rays": "generalized and asymptotic rays, and their arrivals",
     "modes": "the normal modes of a planet",
     "seismograms": "sums of normal modes",
     "relocate": "hypocentres from arrival times",

@@ -16,7 +16,7 @@ from seisbatch.legacy.flags import parse_flags, usage
 # A program whose words are not all flags and values has respell(arguments), which makes them so.
 _FAMILIES = [
     import_module(f"seisbatch.legacy.{name}")
-    for name in ("wavenumber", "surface", "traces", "models", "plots", "modes", "tomography", "mt5")
+    for name in ("wavenumber", "surface", "rays", "traces", "models", "plots", "modes", "tomography", "mt5")
 ]
 PROGRAMS: dict[str, str] = {name: about for family in _FAMILIES for name, about in family.PROGRAMS.items()}
 

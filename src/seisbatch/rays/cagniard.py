@@ -23,9 +23,9 @@ from seisbatch.rays.codes import SH, SV, P, RayCode
 from seisbatch.rays.coefficients import slot_of
 from seisbatch.rays.flat import FlatRays, Span
 from seisbatch.rays.kernel.layout import FACE_SLOTS, STEPS_A_CELL, Bundles, Layers, Lists, Scratch, Tree
+from seisbatch.rays.lifetimes import FADE, Lifetimes
 from seisbatch.rays.polynomials import SPLINE_ORDER, cell_rule
 from seisbatch.rays.tails import MOST_LAG, Expansion, Lags
-from seisbatch.rays.lifetimes import FADE, Lifetimes
 from seisbatch.rays.windows import BLUR_STEPS, OVERSAMPLING, fast_length, last_step, ramp, window_spectra
 from seisbatch.waveforms.mechanisms import AZIMUTHAL_ORDERS, FUNCTIONS
 from seisbatch.waveforms.survey import Survey
@@ -50,10 +50,10 @@ class Contours:
     """
 
     def __init__(
-        self, rays: FlatRays, lives: Lifetimes, tallest_km: float, survey: Survey, terms: int | None
+        self, rays: FlatRays, lives: Lifetimes, tallest_km: float, survey: Survey, near_field: bool
     ) -> None:
         self.rays, self.survey, self.tallest_km = rays, survey, tallest_km
-        self.expansion, self.step_s = expansion_of(terms), survey.dt_s / OVERSAMPLING
+        self.expansion, self.step_s = expansion_of(near_field), survey.dt_s / OVERSAMPLING
         stack, ends = rays.span.stack, rays.span.ends
         layers = Layers(rays.slowness, np.array(stack.psv_density), ends.source_layer, ends.receiver_layer)
         self.bundles = _bundles(rays)
@@ -72,13 +72,18 @@ class Contours:
             end = start + self.step_s * last_step(self.survey)
             fades = np.minimum(self.lives.fades_s(distance, 2 * BLUR_STEPS * self.step_s), end)
             for fade in np.unique(fades[saddles[:, _ONSET] < end]):
-                chosen, stop = np.flatnonzero((fades == fade) & (saddles[:, _ONSET] < end)), min(FADE * fade, end)
+                chosen, stop = (
+                    np.flatnonzero((fades == fade) & (saddles[:, _ONSET] < end)),
+                    min(FADE * fade, end),
+                )
                 least = self.fastest * stop / MOST_LAG
                 least = min(least, _STEEPEST * self.lives.height_km[chosen].min())
                 if distance >= least:
                     total += self._spectra(chosen, saddles, distance, start, fade, stop)
                 else:  # Next to the axis each function goes as a power of the distance.
-                    nearby = self._spectra(chosen, self._saddles(np.array([least]))[0], least, start, fade, stop)
+                    nearby = self._spectra(
+                        chosen, self._saddles(np.array([least]))[0], least, start, fade, stop
+                    )
                     total += nearby * (distance / least) ** _AXIAL_POWERS[:, None]
         # Undo the smoothing by two sets of splines, and turn differences into derivatives.
         half = 0.5j * self.survey.omega * self.step_s
@@ -102,7 +107,10 @@ class Contours:
         steps = ceil((stop_s - start_s) / self.step_s) + _SPLINES_LEAD - first
         if stop_s <= start_s + BLUR_STEPS * self.step_s:
             return 0.0
-        crossing, path = distance / self.fastest, min(np.hypot(distance, self.tallest_km), self.fastest * stop_s)
+        crossing, path = (
+            distance / self.fastest,
+            min(np.hypot(distance, self.tallest_km), self.fastest * stop_s),
+        )
         longest = max(stop_s - crossing, 0) + 2 * BLUR_STEPS * self.step_s
         lags = self.expansion.lags(crossing * distance / max(path, distance), crossing, longest)
         signals = self._signals(chosen, saddles, distance, start_s + first * self.step_s, steps, lags)

@@ -27,7 +27,9 @@ class Solid(NamedTuple):
 
 def slot_of(incident: Any, scattered: Any, transmitted: Any) -> Any:
     """A coefficient's place among those of a face."""
-    return (incident == SH) * (8 + transmitted) + (incident != SH) * (4 * transmitted + 2 * incident + scattered)
+    return (incident == SH) * (8 + transmitted) + (incident != SH) * (
+        4 * transmitted + 2 * incident + scattered
+    )
 
 
 def scattering(p: Floats, near: Solid, far: Solid) -> Complexes:

@@ -43,7 +43,7 @@ def ray_functions(
     denied_interfaces: Sequence[int] = (),
     reverberations: Mapping[int, int] | None = None,
     source_waves: str | Sequence[str] = WAVES,
-    terms: int | None = None,
+    near_field: bool = True,
     attenuation: AttenuationLaw = "futterman",
     source_x_km: float = 0.0,
     direction: Direction = "+x",
@@ -60,13 +60,15 @@ def ray_functions(
         reverberations: The most legs in a layer, by its number from 1.
         source_waves: Keep only the rays that leave as one of "P_up", "S_up", "P_down" and "S_down", or of the
             pairs "up", "down", "P" and "S".
-        terms: For generalized rays, this many terms of the asymptotic series in place of the exact near field.
+        near_field: Without it, generalized rays keep only the first term in 1/(ω p r).
         attenuation: For asymptotic rays: "futterman", "kjartansson" or "noncausal".
         source_x_km, direction: Where the sources are in a section, and whether distances run towards "+x" or "-x".
     """
     choice = RayChoice(waves, conversions, max_segments, denied_interfaces, reverberations or {})
     leaving = chosen_waves("source_waves", source_waves)
-    return solve(RayProblem(model, survey, method, choice, leaving, terms, attenuation, source_x_km, direction))
+    return solve(
+        RayProblem(model, survey, method, choice, leaving, near_field, attenuation, source_x_km, direction)
+    )
 
 
 def ray_arrivals(
@@ -101,7 +103,11 @@ def ray_arrivals(
 
 def places_only(sources_km: ArrayLike, receivers_km: ArrayLike, distances_km: ArrayLike) -> Survey:
     return Survey(
-        source_depths_km=sources_km, receiver_depths_km=receivers_km, distances_km=distances_km, dt_s=1.0, npts=2
+        source_depths_km=sources_km,
+        receiver_depths_km=receivers_km,
+        distances_km=distances_km,
+        dt_s=1.0,
+        npts=2,
     )
 
 
@@ -161,19 +167,31 @@ def working_bytes(problem: RayProblem, parts: Sequence[Part]) -> float:
     survey = problem.survey
     spectra = 48.0 * len(FUNCTIONS) * survey.frequency_count * min(survey.shape[2], 256)
     if not problem.generalized:
-        return arrivals + spectra + 100.0 * survey.npts * (len(problem.layers) + max(len(part.rays) for part in parts))
+        return (
+            arrivals
+            + spectra
+            + 100.0 * survey.npts * (len(problem.layers) + max(len(part.rays) for part in parts))
+        )
     # A window that starts late is still computed from the first onset.
     waiting = (survey.start_times_s() - survey.distances_km / problem.stack.vp.max()).max()
-    rows_of_cells = 36 * 40 if problem.terms is None else len(FUNCTIONS) * problem.terms
+    rows_of_cells = 36 * 40 if problem.near_field else len(FUNCTIONS)
     return arrivals + spectra + 100.0 * rows_of_cells * (survey.npts + max(waiting, 0) / survey.dt_s)
 
 
-def _tiles(problem: RayProblem) -> Iterator[Summed]:
-    parts, survey = list(problem.parts()), problem.survey
+def require_room(problem: RayProblem, parts: Sequence[Part]) -> None:
+    """For the whole result in memory."""
+    survey = problem.survey
     rows = sum(len(part.rays) * (part.distances.stop - part.distances.start) for part in parts)
     spectra = 8.0 * np.prod(survey.shape) * len(FUNCTIONS) * survey.frequency_count * problem.traces
     needed = working_bytes(problem, parts) + 2 * ROW_BYTES * rows + spectra
-    require_memory(needed, "this set of rays", "take fewer rays or samples, or run it as a job, which streams to disk")
+    require_memory(
+        needed, "this set of rays", "take fewer rays or samples, or run it as a job, which streams to disk"
+    )
+
+
+def _tiles(problem: RayProblem) -> Iterator[Summed]:
+    parts = list(problem.parts())
+    require_room(problem, parts)
     return add_parts(problem, ((part, compute_part(problem, part)) for part in parts))
 
 

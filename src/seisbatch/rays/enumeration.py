@@ -196,7 +196,11 @@ class _Walk:
 def _refuse_too_many(rays: int, legs: int, complete: bool) -> None:
     if complete and rays <= MAX_RAYS and legs <= MAX_LEGS:
         return
-    count = f"{'' if complete else 'over '}{rays:,}" if rays < 10**18 else f"{'' if complete else 'over '}{rays:.3g}"
+    count = (
+        f"{'' if complete else 'over '}{rays:,}"
+        if rays < 10**18
+        else f"{'' if complete else 'over '}{rays:.3g}"
+    )
     if rays > MAX_RAYS:
         found = f"{count} rays, and the limit is {MAX_RAYS:,}"
     elif legs > MAX_LEGS:

@@ -1,7 +1,7 @@
 """Rays in flat uniform layers: those that share their kinematics, their times, and their amplitudes."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -42,7 +42,9 @@ class Span(NamedTuple):
         source = max(source_km, tops[source_layer] + least_km)
         receiver = receiver_km if ends.on_surface else max(receiver_km, tops[receiver_layer] + least_km)
         if abs(source - receiver) < least_km / 2:
-            source, receiver = np.array([source, source]) + least_km * np.eye(2)[int(not ends.source_is_deeper)]
+            source, receiver = (
+                np.array([source, source]) + least_km * np.eye(2)[int(not ends.source_is_deeper)]
+            )
         return cls(stack, float(source), float(receiver), ends)
 
     def depths_km(self, ray: RayCode) -> list[float]:
@@ -55,7 +57,9 @@ class Span(NamedTuple):
         for leg, medium in enumerate(ray.media):
             heights[medium] += abs(depths[leg + 1] - depths[leg])
         # Layers of no thickness are left out, and sums that differ only by their order are made equal.
-        return tuple((medium, float(f"{height:.14g}")) for medium, height in sorted(heights.items()) if height)
+        return tuple(
+            (medium, float(f"{height:.14g}")) for medium, height in sorted(heights.items()) if height
+        )
 
     def solid(self, layers: Integers) -> Solid:
         """As columns. Above the surface is a copy of the first layer without mass."""
@@ -71,7 +75,9 @@ class Span(NamedTuple):
         """The media whose vertical slowness enters the ray's amplitude."""
         beyond = (max(face // 2 + (1 if face % 2 else -1), 0) for face in self.faces(ray))
         touched = {face // 2 for face in self.faces(ray)}.union(beyond)
-        return set(ray.media) | {2 * layer + is_s for layer in touched for is_s in (1, 0)[: 1 + (ray.waves[0] != SH)]}
+        return set(ray.media) | {
+            2 * layer + is_s for layer in touched for is_s in (1, 0)[: 1 + (ray.waves[0] != SH)]
+        }
 
 
 class Saddles(NamedTuple):
@@ -160,18 +166,26 @@ class FlatRays:
         return joined([found, self._head_waves(found, distances)]) if head_waves else found
 
     def path(self, p: float, distance: float) -> Floats:
-        """[point, 2]: the distances and depths along the first ray, as it arrives with this slowness."""
+        """[point, 3]: the distance, the depth and the wave so far along the first ray, as it arrives with this slowness."""
         ray = self.rays[0]
         depths, slowness = np.array(self.span.depths_km(ray)), self.slowness[list(ray.media)]
+        waves = np.array([ray.waves[0], *ray.waves])
         steps = abs(np.diff(depths)) * p / np.sqrt(np.maximum(slowness**2 - p**2, 1e-30))
         if (missing := distance - steps.sum()) > 1e-6 * distance:
             # A head wave runs the rest of the way along the first interface that touches its medium.
             for corner, face in enumerate(self.span.faces(ray), 1):
                 touched = self.slowness[max(2 * (face // 2 + face % 2) - 2, 0) :][: 4 if face else 2]
                 if p in touched:
-                    steps, depths = np.insert(steps, corner, missing), np.insert(depths, corner, depths[corner])
+                    steps, depths = (
+                        np.insert(steps, corner, missing),
+                        np.insert(depths, corner, depths[corner]),
+                    )
+                    is_p = p in touched[::2]
+                    waves = np.insert(waves, corner + 1, P if is_p else max(SV, ray.waves[0]))
                     break
-        return np.column_stack([np.append(0, np.cumsum(steps)) * distance / (steps.sum() or 1), depths])
+        return np.column_stack(
+            [np.append(0, np.cumsum(steps)) * distance / (steps.sum() or 1), depths, waves]
+        )
 
     @cached_property
     def _first(self) -> "_Legs":
@@ -194,7 +208,9 @@ class FlatRays:
             before, after = (_Legs.of([self.rays[i] for i in going], at) for at in (leg, leg + 1))
             beyond = self.span.solid(before.layers + np.where(before.down, 1, -1))
             slots = slot_of(before.waves, after.waves, after.layers != before.layers)
-            product[going] *= chosen(scattering(p[going], self.span.solid(before.layers), beyond), slots[:, None])
+            product[going] *= chosen(
+                scattering(p[going], self.span.solid(before.layers), beyond), slots[:, None]
+            )
         last = _Legs.of(self.rays, -1)
         solid, waves = self.span.solid(last.layers), last.waves[:, None]
         if self.span.ends.on_surface:
@@ -215,7 +231,9 @@ class FlatRays:
         found = geometrical.take(rays[pair] * len(distances) + receiver)
         p = self.slowness[media[pair]]
         sine = p / self.slowness[2 * self.span.ends.source_layer + (found.wave != P)]
-        carriers = [f" head {WAVE_NAMES[medium % 2]}{medium // 2 + 1}" for medium in range(len(self.slowness))]
+        carriers = [
+            f" head {WAVE_NAMES[medium % 2]}{medium // 2 + 1}" for medium in range(len(self.slowness))
+        ]
         return found._replace(
             name=np.char.add(found.name, np.array(carriers, "S")[media[pair]]),
             time_s=p * distances[receiver] + self.intercepts(self.bundle_of[rays], media)[pair],

@@ -5,16 +5,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Integral
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
 from seisbatch.arrays import Complexes, Floats, Integers, physical_vector, require, require_choice
 from seisbatch.earth.attenuation import LAWS, AttenuationLaw
+from seisbatch.earth.dipping import SectionModel
 from seisbatch.earth.flattening import FlatStack, flatten
 from seisbatch.earth.layered import LayeredModel
-from seisbatch.earth.dipping import SectionModel
 from seisbatch.errors import FieldError, InputError
 from seisbatch.rays.arrivals import Found
 from seisbatch.rays.cagniard import Contours
@@ -25,7 +24,6 @@ from seisbatch.rays.flat import FlatRays, Span
 from seisbatch.rays.lifetimes import Lifetimes, lifetimes
 from seisbatch.rays.shooting import Fan
 from seisbatch.rays.sums import summed_spectra, with_mean_q
-from seisbatch.rays.tails import MAX_TERMS
 from seisbatch.waveforms.survey import Survey
 from seisbatch.wavenumber.splitting import WAVES, chosen_waves
 
@@ -71,7 +69,7 @@ class RayProblem:
     method: Method | None = None
     choice: RayChoice = field(default_factory=RayChoice)
     source_waves: tuple[str, ...] = WAVES
-    terms: int | None = None
+    near_field: bool = True
     attenuation: AttenuationLaw = "futterman"
     source_x_km: float = 0.0
     direction: Direction = "+x"
@@ -87,17 +85,14 @@ class RayProblem:
         require_choice("attenuation", self.attenuation, LAWS)
         require_choice("direction", self.direction, get_args(Direction))
         require_solids(self.model)
-        if self.terms is not None and not (isinstance(self.terms, Integral) and 1 <= self.terms <= MAX_TERMS):
-            raise FieldError("terms", f"{self.terms!r} cannot be used; give 1 to {MAX_TERMS}, or leave it out")
-        if self.terms is not None and not self.generalized:
-            raise FieldError("terms", "asymptotic rays have no near field; leave this out")
         if flat:
             self._check_depths()
             return
         if self.generalized:
             raise FieldError(
-                "method", f"generalized rays need level layers of constant velocity, which {self.model.name} "
-                "does not have; use asymptotic ones"
+                "method",
+                f"generalized rays need level layers of constant velocity, which {self.model.name} "
+                "does not have; use asymptotic ones",
             )
         depths = self.survey.receiver_depths_km
         problem = "{} km cannot be used: with gradients or dips, receivers are on the surface; leave this out"
@@ -125,6 +120,17 @@ class RayProblem:
     def generalized(self) -> bool:
         return self.method == "generalized"
 
+    @property
+    def in_section(self) -> bool:
+        return isinstance(self.model, SectionModel)
+
+    @property
+    def interfaces_km(self) -> Sequence[Floats]:
+        """The top of each layer, as rows of x and depth."""
+        if isinstance(self.model, SectionModel):
+            return self.model.interfaces_km
+        return [np.array([[self.source_x_km, depth]]) for depth in self.model.interfaces_km[:-1]]
+
     @cached_property
     def layers(self) -> LayeredModel:
         """The model, or a section's layers with their Q."""
@@ -145,7 +151,9 @@ class RayProblem:
         if isinstance(self.model, SectionModel):
             depth = float(survey.source_depths_km[source])
             return Fan(self.model, self.source_x_km, depth, self.choice.denied_interfaces)
-        depths = self.stack.depths(np.array([survey.source_depths_km[source], survey.receiver_depths_km[receiver]]))
+        depths = self.stack.depths(
+            np.array([survey.source_depths_km[source], survey.receiver_depths_km[receiver]])
+        )
         least = _BURIAL * self.stack.vs.min() * min(survey.dt_s, _LONGEST_SAMPLE_S)
         return Span.between(self.stack, float(depths[0]), float(depths[1]), float(least))
 
@@ -169,16 +177,17 @@ class RayProblem:
     def parts(self) -> Iterator[Part]:
         """Those that add up to the same traces come together. Rays that share their kinematics stay so."""
         sources, receivers, distances = self.survey.shape
-        in_section = isinstance(self.model, SectionModel)
-        most_rays, most_distances = (128, 256) if in_section else (2048, 32)
+        most_rays, most_distances = (128, 256) if self.in_section else (2048, 32)
         for source, receiver in np.ndindex(sources, receivers):
             place, rays, _ = self.pair(source, receiver)
             bundles = defaultdict(list)
             for number, ray in enumerate(rays):
-                if in_section or ray.leaves_as in self.source_waves:
+                if self.in_section or ray.leaves_as in self.source_waves:
                     bundles[ray.media if isinstance(place, Fan) else place.kinematics(ray)].append(number)
             if not bundles:
-                raise FieldError("source_waves", f"no ray leaves as {' or '.join(self.source_waves)}; allow more")
+                raise FieldError(
+                    "source_waves", f"no ray leaves as {' or '.join(self.source_waves)}; allow more"
+                )
             blocks: list[list[int]] = [[]]
             for bundle in bundles.values():
                 if len(blocks[-1]) >= most_rays:
@@ -202,7 +211,9 @@ class RayProblem:
         starts, spreading, spectra = survey.start_times_s(*here)[0, 0], self.stack.spreading(distances), None
         if isinstance(place, Fan):
             found = place.arrivals(rays, self.positions_km[part.distances])
-            wanted = np.array([[leaving_name(w, down) in self.source_waves for down in (False, True)] for w in range(3)])
+            wanted = np.array(
+                [[leaving_name(w, down) in self.source_waves for down in (False, True)] for w in range(3)]
+            )
             found = found.take(wanted[found.wave, (np.cos(found.takeoff) > 0).astype(int)])
         else:
             flat = FlatRays(place, rays)
@@ -210,10 +221,12 @@ class RayProblem:
             found = found._replace(motion=found.motion * spreading[found.receiver, None])
             if lives is not None:
                 own = Lifetimes(*(column[part.rays] for column in lives))
-                contours = Contours(flat, own, float(lives.height_km.max()), survey, self.terms)
+                contours = Contours(flat, own, float(lives.height_km.max()), survey, self.near_field)
                 spectra = contours.spectra(distances, starts) * spreading[:, None, None]
         if self.traces and not self.generalized:
-            spectra = summed_spectra(found, self.source_solid(place), self.layers, self.attenuation, survey, starts)
+            spectra = summed_spectra(
+                found, self.source_solid(place), self.layers, self.attenuation, survey, starts
+            )
         return found._replace(ray=part.rays[found.ray]), spectra
 
     def warn_of_limits(self) -> None:
@@ -232,7 +245,9 @@ class RayProblem:
 def require_solids(model: Model) -> None:
     for layers in (model,) if isinstance(model, LayeredModel) else (model.tops, model.bottoms):
         if not layers.isotropic:
-            raise InputError(f"{model.name} is transversely isotropic, and rays are not; use wavenumber integration")
+            raise InputError(
+                f"{model.name} is transversely isotropic, and rays are not; use wavenumber integration"
+            )
         if layers.fluid.any():
             raise InputError(
                 f"{model.name}: layer {np.argmax(layers.fluid) + 1} is a fluid (Vs is 0), and rays take solids "

@@ -70,13 +70,18 @@ class Arrivals:
         return np.linalg.norm(self.motion, axis=1)
 
     def paths(self) -> list[Floats]:
-        """For each row, [point, 2]: x and depth in km along the ray."""
+        """For each row, [point, 3]: x and depth in km, and the wave that led there: 0 for P, 1 SV, 2 SH."""
         problem, paths = self.problem, {}
-        survey, keys = problem.survey, np.column_stack([self.source_depth_km, self.receiver_depth_km, self.ray])
+        survey, keys = (
+            problem.survey,
+            np.column_stack([self.source_depth_km, self.receiver_depth_km, self.ray]),
+        )
         for key in np.unique(keys, axis=0):
             rows = np.flatnonzero((keys == key).all(axis=1))
             source = find_on_axis("source_depth_km", survey.source_depths_km, key[0])[0]
-            place, rays, _ = problem.pair(source, find_on_axis("receiver_depth_km", survey.receiver_depths_km, key[1])[0])
+            place, rays, _ = problem.pair(
+                source, find_on_axis("receiver_depth_km", survey.receiver_depths_km, key[1])[0]
+            )
             ray, sign = rays[int(key[2])], 1 if problem.direction == "+x" else -1
             if isinstance(place, Fan):
                 positions = problem.source_x_km + sign * self.distance_km[rows]
@@ -87,8 +92,10 @@ class Arrivals:
                 continue
             flat = FlatRays(place, [ray])
             for row in rows:
-                x, depth = flat.path(float(self.slowness_s_km[row]), float(self.distance_km[row])).T
-                paths[row] = np.column_stack([problem.source_x_km + sign * x, _true_depths(problem, depth)])
+                x, depth, waves = flat.path(float(self.slowness_s_km[row]), float(self.distance_km[row])).T
+                paths[row] = np.column_stack(
+                    [problem.source_x_km + sign * x, _true_depths(problem, depth), waves]
+                )
         return [paths[row] for row in range(len(self))]
 
 
@@ -117,7 +124,9 @@ def columns_of(problem: RayProblem, found: Found) -> dict[str, Array]:
 
 def in_order(problem: RayProblem, part: Part, blocks: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
     """The `COLUMNS` of all blocks of rays at a part's distances."""
-    receiver, time, ray = (np.concatenate([block[name] for block in blocks]) for name in ("receiver", "time_s", "ray"))
+    receiver, time, ray = (
+        np.concatenate([block[name] for block in blocks]) for name in ("receiver", "time_s", "ray")
+    )
     order, survey = np.lexsort((ray, time, receiver)), problem.survey
     return {
         "source_depth_km": np.full(len(order), survey.source_depths_km[part.source]),
@@ -150,8 +159,12 @@ def bare_library(problem: RayProblem, spectra: Any, arrivals_s: Floats, **presen
         solids = [problem.source_solid(problem.place(source, 0)) for source in range(survey.shape[0])]
         media = np.vstack([LayeredModel(0, *solid).media_at(np.zeros(1)) for solid in solids])
     flat = model if isinstance(model, LayeredModel) else None
-    return GreensLibrary(survey, spectra, arrivals_s, media, model.name, str(problem.method), model=flat, **presentation)
+    return GreensLibrary(
+        survey, spectra, arrivals_s, media, model.name, str(problem.method), model=flat, **presentation
+    )
 
 
 def with_arrivals(library: GreensLibrary, arrivals: Arrivals) -> RayLibrary:
-    return RayLibrary(**{each.name: getattr(library, each.name) for each in fields(library)}, arrivals=arrivals)
+    return RayLibrary(
+        **{each.name: getattr(library, each.name) for each in fields(library)}, arrivals=arrivals
+    )

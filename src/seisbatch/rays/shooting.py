@@ -37,7 +37,9 @@ class Fan:
             problem = f"{depth_km:g} km is above the surface, which at x = {x_km:g} km is at {tops[0]:g} km"
             raise FieldError("source_depths_km", f"{problem}; lower the source")
         if depth_km >= model.base_km and model.graded[-1]:
-            problem = f"{depth_km:g} km is below the last layer's gradient, which ends at {model.base_km:g} km"
+            problem = (
+                f"{depth_km:g} km is below the last layer's gradient, which ends at {model.base_km:g} km"
+            )
             raise FieldError("source_depths_km", f"{problem}; make that layer thicker")
         self.source = np.array([x_km, max(depth_km, tops[self.layer] + _BURIAL_KM)])
         self.solid = Solid(*model.values_at(np.array(self.layer), self.source[1]))
@@ -59,15 +61,20 @@ class Fan:
             x,
             z,
             np.stack([model.trend("vp"), model.trend("vs")], axis=1).reshape(-1, 2),
-            np.array([number <= len(model) and number not in self.denied for number in range(1, len(model) + 2)], int),
+            np.array(
+                [number <= len(model) and number not in self.denied for number in range(1, len(model) + 2)],
+                int,
+            ),
         )
 
     def arrivals(self, rays: Sequence[RayCode], x_km: Floats) -> Found:
-        return joined([self._found(number, rays[number], *traced, x_km) for number, traced in self._traced(rays, x_km)])
+        return joined(
+            [self._found(number, rays[number], *traced, x_km) for number, traced in self._traced(rays, x_km)]
+        )
 
     def paths(self, rays: Sequence[RayCode], x_km: Floats) -> Iterator[Floats]:
-        """[point, 2]: x and depth along each of the `arrivals`."""
-        for _, (_, legs) in self._traced(rays, x_km):
+        """[point, 3]: x, depth and the wave along each of the `arrivals`."""
+        for number, (_, legs) in self._traced(rays, x_km):
             starts, ends = self._starts(legs), legs[..., [layout.X, layout.Z]]
             heading = legs[..., [layout.START_ACROSS, layout.START_DOWN]]
             # An arc is a rational quadratic, whose weight is the cosine between its chord and its tangents.
@@ -76,7 +83,10 @@ class Fan:
             t = np.linspace(0, 1, _POINTS_AN_ARC)[:, None, None, None]
             offsets = t * (1 - t) * length * heading + t**2 * (ends - starts)
             points = starts + offsets / (1 + 2 * t * (1 - t) * (cosine - 1))
-            yield from points.transpose(1, 2, 0, 3).reshape(len(legs), legs.shape[1] * _POINTS_AN_ARC, 2)
+            waves = np.repeat(rays[number].waves, _POINTS_AN_ARC)
+            yield from (
+                np.column_stack([path.reshape(-1, 2), waves]) for path in points.transpose(1, 2, 0, 3)
+            )
 
     def _traced(self, rays: Sequence[RayCode], x_km: Floats) -> Iterator[tuple[int, tuple[Integers, Floats]]]:
         """For each code, the receivers and [arrival, leg, column]. SV and SH are traced together."""
@@ -104,7 +114,9 @@ class Fan:
         spent = times @ (np.array(ray.media)[:, None] == np.arange(2 * len(self.model)))
         down, across, transverse = self._motion(ray, legs) if count else np.empty((3, 0), complex)
         # Mirrored, so that a receiver at lower x sees what one at higher x would.
-        motion = np.column_stack([-down, side * across, transverse]) * (side[:, None] if ray.waves[0] == SV else 1)
+        motion = np.column_stack([-down, side * across, transverse]) * (
+            side[:, None] if ray.waves[0] == SV else 1
+        )
         speed, gradient = self.facets.speeds[ray.media[-1]]
         return Found(
             np.full(count, number),
@@ -131,11 +143,16 @@ class Fan:
     def _names(self, ray: RayCode, legs: Floats) -> Array:
         """A leg has turned if it ends on the side that it came from, or if the first changes its heading."""
         ends = legs[..., layout.AT_BASE] > 0
-        starts = np.column_stack([legs[:, 0, layout.START_DOWN] > 0, ends[:, :-1] != (np.diff(ray.layers) == 0)])
+        starts = np.column_stack(
+            [legs[:, 0, layout.START_DOWN] > 0, ends[:, :-1] != (np.diff(ray.layers) == 0)]
+        )
         starts[:, 0] = np.where(starts[:, 0] == (legs[:, 0, layout.DOWN] > 0), ends[:, 0], starts[:, 0])
         patterns = list(map(bytes, np.column_stack([starts, ends])))
         half = len(ray.layers)
-        names = {each: ray_name(*ray[:2], list(map(bool, each[:half])), list(map(bool, each[half:]))) for each in set(patterns)}
+        names = {
+            each: ray_name(*ray[:2], list(map(bool, each[:half])), list(map(bool, each[half:])))
+            for each in set(patterns)
+        }
         return np.array([names[each] for each in patterns], "S")
 
     def _motion(self, ray: RayCode, legs: Floats) -> Complexes:
@@ -162,7 +179,10 @@ class Fan:
         amplitude = (factors * np.sqrt(onward_flux / flux[:, :-1])).prod(axis=1) * (-1) ** flips
 
         width, swept, caustics = columns[[layout.WIDTH, layout.SWEPT, layout.CAUSTICS], :, -1]
-        surface, leaving = Solid(*(column[:, -1] for column in near)), self.solid.vp if waves[0] == P else self.solid.vs
+        surface, leaving = (
+            Solid(*(column[:, -1] for column in near)),
+            self.solid.vp if waves[0] == P else self.solid.vs,
+        )
         tube = surface.density * speed[:, -1] * abs(width) * swept / leaving
         amplitude *= np.sqrt(self.solid.density * leaving / tube) * 1j ** caustics.astype(int)
         normal, along, transverse = amplitude * surface_motion(p[:, -1], surface, waves[-1])

@@ -5,7 +5,7 @@ T_m is Chebyshev's polynomial. That is a sum of powers u^(j − ½) a^−j times
 so smooth in ln u that its values at a few lags give it at all. So the near field is a short sum of functions
 of p times functions of u, and one convolution for each serves all rays.
 
-Taylor's series in u has the same form, and gives the classical expansion in 1/(s p r).
+The far field is the first power alone, with the last factor taken at u = 0.
 """
 
 from functools import cached_property
@@ -21,26 +21,24 @@ from seisbatch.rays.kernel.planes import SOURCES
 from seisbatch.rays.polynomials import cell_rule, impulses, spline_means
 from seisbatch.waveforms.mechanisms import AZIMUTHAL_ORDERS, FUNCTIONS
 
-MAX_TERMS = 8
-
 MOST_LAG = 600.0
 """The longest lag, as a multiple of the time that the fastest wave takes over the distance. Terms grow as its
 cube and cancel, so beyond this the digits run out."""
 
 
 class Expansion:
-    """The rows that make up the 15 functions: with this many asymptotic `terms`, or exactly."""
+    """The rows that make up the 15 functions, with or without the near field."""
 
-    def __init__(self, terms: int | None) -> None:
-        self.terms = terms
+    def __init__(self, near_field: bool) -> None:
+        self.near_field = near_field
 
     @cached_property
     def _series(self) -> Floats:
         """[order, power of u/a]."""
-        count, shifted = self.terms or 4, Polynomial([1, 1])
-        root = np.cumprod([1, *(-(2 * j - 1) / (4 * j) for j in range(1, count))]) if self.terms else [1]
-        series = [(Chebyshev.basis(order)(shifted) * Polynomial(root)).coef for order in range(4)]
-        return np.array([np.pad(each, (0, count))[:count] for each in series])
+        series = [
+            np.pad(Chebyshev.basis(order)(Polynomial([1, 1])).coef, (0, 3 - order)) for order in range(4)
+        ]
+        return np.array(series)[:, : 4 if self.near_field else 1]
 
     @cached_property
     def _table(self) -> tuple[Integers, Integers, Integers, Floats]:
@@ -56,7 +54,9 @@ class Expansion:
                 "T": (nothing, half_difference, mean),
             }[name[0]]
             source = SOURCES.index(name[1:])
-            rows += [(number, source, power, row) for power, row in enumerate(np.transpose(weights)) if any(row)]
+            rows += [
+                (number, source, power, row) for power, row in enumerate(np.transpose(weights)) if any(row)
+            ]
         functions, sources, powers, table = map(np.array, zip(*rows, strict=True))
         return functions, sources, powers, table
 
@@ -70,7 +70,7 @@ class Expansion:
     def lags(self, least_reach_s: float, crossing_s: float, longest_s: float) -> "Lags":
         """For contours on which |p r| is at least `least_reach_s`, at a distance that the fastest wave covers
         in `crossing_s`. Octaves let many distances share them."""
-        if self.terms:
+        if not self.near_field:
             return Lags(1.0, 0.0, 1)
         scale = 2.0 ** np.floor(np.log2(min(2 * least_reach_s, 64 * longest_s)))
         extent = np.log1p(2.0 ** (np.ceil(2 * np.log2(longest_s)) / 2) / scale)
@@ -99,7 +99,9 @@ class Lags(NamedTuple):
         if self.size == 1:
             return np.ones((1, len(lags_s)))
         places = np.minimum(2 * np.log1p(lags_s / self.scale_s) / self.extent - 1, 1)
-        at_nodes, at_lags = (np.polynomial.chebyshev.chebvander(x, self.size - 1) for x in (self._points, places))
+        at_nodes, at_lags = (
+            np.polynomial.chebyshev.chebvander(x, self.size - 1) for x in (self._points, places)
+        )
         decay = ((self.nodes_s[:, None] + self.scale_s) / (lags_s + self.scale_s)) ** 0.25
         return np.linalg.solve(at_nodes.T, at_lags.T) * decay
 
@@ -110,7 +112,9 @@ class Lags(NamedTuple):
         def at(lags_s: Floats) -> Floats:
             return lags_s ** (np.arange(powers)[:, None, None] - 0.5) * self._cardinal(lags_s)
 
-        values = at(width_s * (np.arange(cells)[:, None] + rule.nodes).ravel()).reshape(powers, self.size, cells, -1)
+        values = at(width_s * (np.arange(cells)[:, None] + rule.nodes).ravel()).reshape(
+            powers, self.size, cells, -1
+        )
         # The first cell holds the singularity, and is integrated in √u.
         edges = np.append(0, 2.0 ** np.arange(-max(2, ceil(np.log2(width_s / self.scale_s) / 2) + 2), 1))
         roots = (edges[:-1, None] + np.outer(np.diff(edges), rule.nodes)).ravel()

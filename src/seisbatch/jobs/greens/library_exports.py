@@ -81,7 +81,11 @@ def _model_for(
     """That of a library which programs that combine sources can take."""
     if quantity not in (None, stored):
         raise InputError(f"the format {file_format} holds {stored}, not {quantity}; leave --quantity out")
-    if library.method == "plane_waves" or library.model is None:
+    if library.model is None:
+        raise InputError(
+            f"the format {file_format} takes level uniform layers, not a section; use sac or file96"
+        )
+    if library.method == "plane_waves":
         raise InputError(f"the format {file_format} takes distances, not plane waves; use sac or file96")
     if (wet := library.survey.source_depths_km[library.source_media[:, 3] == 0]).size:
         raise InputError(

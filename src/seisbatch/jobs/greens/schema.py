@@ -32,17 +32,13 @@ class PulseKeys(Table):
     centred: bool = False
 
 
-class GreensKeys(Table):
+class TraceKeys(Table):
+    """Those that every kind with a library of Green's functions has."""
+
     kind: str
-    model: str | None = None
     output: str | None = None
-    method: Literal[
-        "wavenumber", "modes", "wholespace", "plane_waves", "static", "receiver_functions", "superposition"
-    ] = "wavenumber"
-    source_depths_km: Any = None
     receiver_depths_km: Any = 0.0
     distances_km: Any = None
-    slownesses_s_km: Any = None
     dt_s: float | None = None
     npts: int | None = None
     start_s: float = 0.0
@@ -50,20 +46,29 @@ class GreensKeys(Table):
     distance_file: str | None = None
     reduce_by: ReduceBy = "distance"
     damping: float = DEFAULT_DAMPING
+    attenuation: AttenuationLaw = "futterman"
+    source_waves: Any = WAVES
+    functions: list[str] | None = None
+    quantity: Quantity = "velocity"
+    pulse: dict[str, Any] = Field(default_factory=dict)
+
+
+class GreensKeys(TraceKeys):
+    model: str | None = None
+    method: Literal[
+        "wavenumber", "modes", "wholespace", "plane_waves", "static", "receiver_functions", "superposition"
+    ] = "wavenumber"
+    source_depths_km: Any = None
+    slownesses_s_km: Any = None
     top: Boundary = "free"
     bottom: Boundary = "halfspace"
-    attenuation: AttenuationLaw = "futterman"
     phase_velocities_km_s: list[float] | None = None
     hankel_above_kr: float | None = None
     tolerance: float = DEFAULT_TOLERANCE
     strain: bool = False
     modes: int | None = None
-    source_waves: Any = WAVES
     receiver_waves: Any = WAVES
     true_phase: bool = False
-    functions: list[str] | None = None
-    quantity: Quantity = "velocity"
-    pulse: dict[str, Any] = Field(default_factory=dict)
     wave: Incidence = "p"
     gaussian: float = 1.0
     library: str | None = None
@@ -145,13 +150,13 @@ def _problem(job: JobFile, keys: GreensKeys, model: LayeredModel) -> Problem:
         slownesses = listed_values(job, "slownesses_s_km", keys.slownesses_s_km, "slowness")
         window = {name: getattr(keys, name) for name in ("dt_s", "npts", "start_s", "damping")}
         return plane_wave_problem(model, slownesses, depths | window, **settings)
-    survey = Survey(**(depths | _windows(job, keys)), reduce_by=keys.reduce_by, damping=keys.damping)
+    survey = Survey(**(depths | windows_of(job, keys)), reduce_by=keys.reduce_by, damping=keys.damping)
     corners = None if keys.phase_velocities_km_s is None else tuple(keys.phase_velocities_km_s)
     method: Any = keys.method
     return Problem(model, survey, method, phase_velocities_km_s=corners, **settings)
 
 
-def _windows(job: JobFile, keys: GreensKeys) -> dict[str, Any]:
+def windows_of(job: JobFile, keys: TraceKeys) -> dict[str, Any]:
     if keys.distance_file is not None:
         refuse(job, keys, _WINDOW, "distance_file sets this already")
         return read_distance_file(job.input("distance_file", keys.distance_file))._asdict()
@@ -178,7 +183,7 @@ def _functions(job: JobFile, keys: GreensKeys, problem: "Problem | ModalSum") ->
     return tuple(name for name in problem.functions if name[:3] in asked)
 
 
-def pulse_of(job: JobFile, keys: GreensKeys, survey: Survey) -> Pulse:
+def pulse_of(job: JobFile, keys: TraceKeys, survey: Survey) -> Pulse:
     table = job.parse_table(PulseKeys, keys.pulse, "pulse")
     shape = table.shape or ("parabolic" if table.file is None else "samples")
     if (shape == "samples") != (table.file is not None):
@@ -199,7 +204,7 @@ def _modal_sum(job: JobFile, keys: GreensKeys, model: LayeredModel, output: Path
         depths: dict[str, Any] = {
             name: listed_values(job, name, getattr(keys, name), "depth") for name in names
         }
-        survey = Survey(**(depths | _windows(job, keys)), reduce_by=keys.reduce_by)
+        survey = Survey(**(depths | windows_of(job, keys)), reduce_by=keys.reduce_by)
         total = ModalSum(model, survey, keys.attenuation, keys.modes, keys.strain)
         if keys.functions is not None:
             total = replace(total, functions=_functions(job, keys, total))

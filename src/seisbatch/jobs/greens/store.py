@@ -48,13 +48,13 @@ def lay_out(
     spectra = file.create_dataset(
         "spectra", shape, np.complex64, chunks=_chunk_shape(tile_shape, len(functions))
     )
-    _write_description(file, problem.library(spectra, functions=functions, pulse=pulse, quantity=quantity))
+    write_description(file, problem.library(spectra, functions=functions, pulse=pulse, quantity=quantity))
     if isinstance(problem, Problem):
         _write_problem(file, problem)
     else:
         file.attrs.update(method="modes", top="free", bottom="halfspace", attenuation=problem.attenuation)
         file.attrs.update({"modes": problem.modes} if problem.modes else {})
-        _write_model(file, problem.model)
+        write_model(file, problem.model)
     return spectra
 
 
@@ -84,7 +84,7 @@ def _chunk_shape(tile_shape: tuple[int, ...], functions: int) -> tuple[int, ...]
     return 1, 1, divisor if 4 * divisor > most else distances, functions, frequencies
 
 
-def _write_description(file: Any, library: GreensLibrary) -> None:
+def write_description(file: Any, library: GreensLibrary) -> None:
     survey, pulse = library.survey, library.pulse
     file.attrs.update(
         {name: getattr(survey, name) for name in _SURVEY_ATTRIBUTES},
@@ -133,12 +133,15 @@ def _write_problem(file: Any, problem: Problem) -> None:
         file.attrs["hankel_above_kr"] = problem.hankel_above_kr
     if problem.phase_velocities_km_s:
         file.attrs["phase_velocities_km_s"] = problem.phase_velocities_km_s
-    _write_model(file, problem.model)
+    write_model(file, problem.model)
 
 
-def _write_model(file: Any, layers: LayeredModel) -> None:
+def write_model(file: Any, layers: LayeredModel) -> None:
     file.attrs.update(unit_moment="1e20 dyne cm", unit_force="1e15 dyne")
-    model = file.create_group("model")
+    write_layers(file.create_group("model"), layers)
+
+
+def write_layers(model: Any, layers: LayeredModel) -> None:
     model.attrs.update(name=layers.name, spherical=layers.spherical)
     for name, units in zip(COLUMNS + TI_COLUMNS, _MODEL_UNITS, strict=True):
         if (column := getattr(layers, name)) is not None:
@@ -149,11 +152,21 @@ def read(file: Any) -> Result:
     require_version(file, FORMAT_VERSION)
     if "content" in file.attrs:
         return record_store.read(file)
-    method, functions, layers = file.attrs["method"], tuple(file["functions"].asstr()), file["model"]
-    model = LayeredModel(**{name: column[()] for name, column in layers.items()}, **layers.attrs)
-    if method == "static":
+    model = read_layers(file["model"])
+    if file.attrs["method"] == "static":
         sources, receivers, distances = (file[name][()] for name in _AXES[:3])
-        return StaticLibrary(model, sources, receivers, distances, functions, file["offsets"])
+        return StaticLibrary(
+            model, sources, receivers, distances, tuple(file["functions"].asstr()), file["offsets"]
+        )
+    return read_library(file, model)
+
+
+def read_layers(group: Any) -> LayeredModel:
+    return LayeredModel(**{name: column[()] for name, column in group.items()}, **group.attrs)
+
+
+def read_library(file: Any, model: LayeredModel | None) -> GreensLibrary:
+    method, functions = file.attrs["method"], tuple(file["functions"].asstr())
     arrays = {name: file[_stored_name(name, method)][()] for name in _SURVEY_ARRAYS}
     survey = Survey(**arrays, **{name: file.attrs[name] for name in _SURVEY_ATTRIBUTES})
     return GreensLibrary(
@@ -161,7 +174,7 @@ def read(file: Any) -> Result:
         file["spectra"],
         file["arrivals_s"][()],
         file["source_media"][()],
-        model.name,
+        file["model"].attrs["name"],
         method,
         functions,
         _read_pulse(file["pulse"], survey.dt_s),

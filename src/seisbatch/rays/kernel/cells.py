@@ -21,7 +21,9 @@ _ROUGHEST_CELL = 1e-5
 _ROUGHEST_SUM = 1e-3
 _FAINTEST = 1e-6  # A product of coefficients below this need not be smooth: it may be rounding.
 _SLIVER = 1e-9  # of a cell
-_MOST_RETRIES = 2000  # in a stretch; a pole on the contour takes about 200, and rounding would take any number
+_MOST_RETRIES = (
+    2000  # in a stretch; a pole on the contour takes about 200, and rounding would take any number
+)
 _MATRIX = LANES * LANES
 
 
@@ -155,7 +157,11 @@ def _add_stretch(
             _form_impulses((delay - edge) * (2.0 / tree.width) - 1.0, rule, scratch.spare)
         _form_tails(rows, distance * p, p * rate, scratch)
         _deposit(rows, tree, tree.starts[max(level, 0)] + (leaf >> max(level, 0)), level < 0, scratch)
-        start, highest, stride = max(end, start + 1e-3 * sliver), level + 1, 2.0 * taken if level < 0 else 1e30
+        start, highest, stride = (
+            max(end, start + 1e-3 * sliver),
+            level + 1,
+            2.0 * taken if level < 0 else 1e30,
+        )
 
 
 @inlined
@@ -220,13 +226,17 @@ def empty_tree(rule: Rule, tree: Tree, series: Floats) -> None:
                 first = cell * size + row * LANES
                 if level == 0:
                     held = load_real(series[row], STEPS_A_CELL * index)
-                    store(series[row], STEPS_A_CELL * index, _apply(rule.splines, 0, tree.values, first, held))
+                    store(
+                        series[row], STEPS_A_CELL * index, _apply(rule.splines, 0, tree.values, first, held)
+                    )
                 else:
                     for half in range(2):
                         child = tree.starts[level - 1] + 2 * index + half
                         place = child * size + row * LANES
                         held = load_real(tree.values, place)
-                        store(tree.values, place, _apply(rule.halves, _MATRIX * half, tree.values, first, held))
+                        store(
+                            tree.values, place, _apply(rule.halves, _MATRIX * half, tree.values, first, held)
+                        )
                         tree.filled[child] = 1
                 store(tree.values, first, broadcast(0.0))
             tree.filled[cell] = 0

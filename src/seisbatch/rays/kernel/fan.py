@@ -49,7 +49,11 @@ def _next_hit(facets: Facets, layer: int, ray: Any, curvature: float) -> tuple[i
             if discriminant <= 0 or (square == 0 and outward * linear <= 0):
                 continue
             slope = outward * root(discriminant)
-            t = -2.0 * constant / (linear + slope) if outward * linear > 0 else (slope - linear) / (2.0 * square)
+            t = (
+                -2.0 * constant / (linear + slope)
+                if outward * linear > 0
+                else (slope - linear) / (2.0 * square)
+            )
             if -_TOUCHING_KM < t < least:
                 half_turn = 0.5 * curvature * t
                 reached = x + t * (across + half_turn * down) / (1.0 + half_turn * half_turn)
@@ -121,7 +125,9 @@ def _trace(facets: Facets, media: Integers, source: Floats, takeoff: float, legs
 
 
 @inlined
-def _aim(ray: Any, target: float, low: float, high: float, at_low: float, at_high: float) -> tuple[float, float]:
+def _aim(
+    ray: Any, target: float, low: float, high: float, at_low: float, at_high: float
+) -> tuple[float, float]:
     """The take-off that reaches the target, and its miss: Newton's method, kept inside the bracket."""
     facets, media, source, legs = ray
     takeoff, miss = low + (high - low) * min(max((target - at_low) / (at_high - at_low), 0.0), 1.0), _LOST

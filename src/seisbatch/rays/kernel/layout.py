@@ -126,7 +126,9 @@ class Facets(NamedTuple):
     reflects: Integers
 
 
-X, Z, ACROSS, DOWN, START_ACROSS, START_DOWN, TANGENT_X, TANGENT_Z, AT_BASE, WIDTH, SWEPT, CAUSTICS = range(12)
+X, Z, ACROSS, DOWN, START_ACROSS, START_DOWN, TANGENT_X, TANGENT_Z, AT_BASE, WIDTH, SWEPT, CAUSTICS = range(
+    12
+)
 """The columns of a traced leg: its end; its direction there and at its start; the direction of the interface,
 and whether that is the layer's base; and so far the width of the ray tube in the plane for each radian,
 ∫ v ds, and the number of caustics."""

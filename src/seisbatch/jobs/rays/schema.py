@@ -1,0 +1,104 @@
+"""The keys of a `rays` job."""
+
+from pathlib import Path
+from typing import Any
+
+from seisbatch.batch.work import Work
+from seisbatch.formats.section96 import read_section
+from seisbatch.jobs.greens.schema import TraceKeys, pulse_of, refuse, windows_of
+from seisbatch.jobs.jobfile import JobFile
+from seisbatch.jobs.rays.work import RaysWork
+from seisbatch.jobs.values import listed_values
+from seisbatch.rays.compute import places_only
+from seisbatch.rays.enumeration import DEFAULT_SEGMENTS, WAVE_TYPES, Conversions, RayChoice
+from seisbatch.rays.problem import Direction, Method, RayProblem
+from seisbatch.waveforms.mechanisms import FUNCTIONS
+from seisbatch.waveforms.survey import Survey
+
+
+class RaysKeys(TraceKeys):
+    model: str
+    source_depths_km: Any
+    method: Method | None = None
+    waves: str | list[str] = list(WAVE_TYPES)
+    conversions: Conversions = "all"
+    max_segments: int = DEFAULT_SEGMENTS
+    denied_interfaces: list[int] = []  # noqa: RUF012 (pydantic copies defaults)
+    reverberations: dict[str, int] = {}  # noqa: RUF012
+    near_field: bool = True
+    source_x_km: float = 0.0
+    direction: Direction = "+x"
+    times_only: bool = False
+
+
+_OF_TRACES = (
+    "dt_s npts start_s reduction_km_s reduce_by damping functions quantity pulse near_field attenuation"
+)
+
+
+def prepare(job: JobFile, output: Path | None) -> Work:
+    keys = job.parse(RaysKeys)
+    model = read_section(job.input("model", keys.model)).renamed(keys.model)
+    with job.blaming_keys():
+        choice = RayChoice(
+            keys.waves, keys.conversions, keys.max_segments, keys.denied_interfaces, _limits(job, keys)
+        )
+        problem = RayProblem(
+            model,
+            _survey(job, keys),
+            keys.method,
+            choice,
+            keys.source_waves,
+            keys.near_field,
+            keys.attenuation,
+            keys.source_x_km,
+            keys.direction,
+            not keys.times_only,
+        )
+        if problem.generalized:
+            refuse(
+                job,
+                keys,
+                "attenuation",
+                'generalized rays are elastic, unlike those of method = "asymptotic"',
+            )
+        else:
+            refuse(job, keys, "near_field", "asymptotic rays have no near field")
+        pulse = pulse_of(job, keys, problem.survey)
+        functions = _functions(job, keys)
+        work = RaysWork(
+            problem, job.output(keys.output, output), functions, pulse, keys.quantity, job.provenance()
+        )
+    if problem.traces:
+        with job.blaming_keys("pulse"):
+            pulse.sample(problem.survey.dt_s, problem.survey.npts)
+    return work
+
+
+def _survey(job: JobFile, keys: RaysKeys) -> Survey:
+    sources, receivers = (
+        listed_values(job, name, getattr(keys, name), "depth")
+        for name in ("source_depths_km", "receiver_depths_km")
+    )
+    if not keys.times_only:
+        windows = windows_of(job, keys) | {"reduce_by": keys.reduce_by, "damping": keys.damping}
+        return Survey(source_depths_km=sources, receiver_depths_km=receivers, **windows)
+    refuse(job, keys, _OF_TRACES, "with times_only there are no traces")
+    windows = windows_of(job, keys.model_copy(update={} if keys.distance_file else {"dt_s": 1.0, "npts": 2}))
+    return places_only(sources, receivers, windows["distances_km"])
+
+
+def _limits(job: JobFile, keys: RaysKeys) -> dict[int, int]:
+    for layer in keys.reverberations:
+        if not (layer.isascii() and layer.isdigit() and len(layer) < 10):
+            raise job.error(
+                "reverberations", f"{layer!r} is not a layer's number; write as in {{ 1 = 4, 2 = 2 }}"
+            )
+    return {int(layer): most for layer, most in keys.reverberations.items()}
+
+
+def _functions(job: JobFile, keys: RaysKeys) -> tuple[str, ...]:
+    asked = FUNCTIONS if keys.functions is None else [name.upper() for name in keys.functions]
+    if not asked or not set(asked) <= set(FUNCTIONS):
+        raise job.error("functions", f"{keys.functions} cannot be used; list some of {', '.join(FUNCTIONS)}")
+    return tuple(name for name in FUNCTIONS if name in asked)
