@@ -99,8 +99,6 @@ class Amplitudes(NamedTuple):
         yield f"{0:5d}{0:5d}{_reals(5 * [0.0])}{e_format(0, 14, 6)}{0:5d}{_reals(5 * [0.0])}\n"
 
 
-
-
 def _reals(values: Sequence[float]) -> str:
     return "".join(e_format(value, 13, 5) for value in values)
 

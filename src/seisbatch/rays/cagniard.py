@@ -25,34 +25,30 @@ from seisbatch.rays.flat import FlatRays, Span
 from seisbatch.rays.kernel.layout import FACE_SLOTS, STEPS_A_CELL, Bundles, Layers, Lists, Scratch, Tree
 from seisbatch.rays.lifetimes import FADE, Lifetimes
 from seisbatch.rays.polynomials import SPLINE_ORDER, cell_rule
-from seisbatch.rays.tails import MOST_LAG, Expansion, Lags
+from seisbatch.rays.tails import MOST_LAG, Expansion, Lags, functions_of
 from seisbatch.rays.windows import BLUR_STEPS, OVERSAMPLING, fast_length, last_step, ramp, window_spectra
 from seisbatch.waveforms.mechanisms import AZIMUTHAL_ORDERS, FUNCTIONS
 from seisbatch.waveforms.survey import Survey
 
+_add_products = Kernel("seisbatch.rays.kernel.series", "add_products")
 _add_rays = Kernel("seisbatch.rays.kernel.cells", "add_rays")
-_empty_tree = Kernel("seisbatch.rays.kernel.cells", "empty_tree")
+_empty_rows = Kernel("seisbatch.rays.kernel.series", "empty_rows")
 
 _IS_MOMENT = np.array([name[2] != "F" for name in FUNCTIONS])
 _AXIAL_POWERS = np.array([abs(AZIMUTHAL_ORDERS[name[1:]] - (name[0] != "Z")) for name in FUNCTIONS])
 _STEEPEST = 0.05  # the most distance for each km of height that counts as next to the axis
-_ONSET = 4
+_CACHED_SAMPLES = 24_000  # so many are convolved at a time
+_ONSET, _LEAST = 4, 5
 _SPLINES_LEAD = SPLINE_ORDER - 2  # fine steps, for the two sets of splines in a convolution
 
 expansion_of = lru_cache(Expansion)
 
 
 class Contours:
-    """Gives the spectra of some rays between one source and one receiver depth.
+    """Gives the spectra of some rays between one source and one receiver depth."""
 
-    `tallest_km` is the most that any ray between them goes up and down, in this set or another. The near
-    fields of rays cancel best if all are expanded alike.
-    """
-
-    def __init__(
-        self, rays: FlatRays, lives: Lifetimes, tallest_km: float, survey: Survey, near_field: bool
-    ) -> None:
-        self.rays, self.survey, self.tallest_km = rays, survey, tallest_km
+    def __init__(self, rays: FlatRays, lives: Lifetimes, survey: Survey, near_field: bool) -> None:
+        self.rays, self.survey = rays, survey
         self.expansion, self.step_s = expansion_of(near_field), survey.dt_s / OVERSAMPLING
         stack, ends = rays.span.stack, rays.span.ends
         layers = Layers(rays.slowness, np.array(stack.psv_density), ends.source_layer, ends.receiver_layer)
@@ -93,12 +89,16 @@ class Contours:
         return spectra / (2 * np.pi**2 * density * blur ** (2 * SPLINE_ORDER) * differences)
 
     def _saddles(self, distances: Floats) -> Floats:
-        """[distance, bundle, 5]: what the kernel takes, and the time of the first onset."""
+        """[distance, bundle, 6]: what the kernel takes, then the time and the slowness of the first onset."""
         saddles, fastest = self.rays.saddles(distances), self.bundles.branches.starts[:-1]
         slowness = self.rays.slowness[self.bundles.branches.items[fastest], None]
         heads = slowness * distances + self.bundles.intercepts[fastest, None]
         onsets = np.where(slowness < saddles.p, heads, saddles.time_s)
-        return np.stack([*saddles[:4], onsets], axis=-1).transpose(1, 0, 2).copy()
+        return (
+            np.stack([*saddles[:4], onsets, np.minimum(slowness, saddles.p)], axis=-1)
+            .transpose(1, 0, 2)
+            .copy()
+        )
 
     def _spectra(
         self, chosen: Integers, saddles: Floats, distance: float, start_s: float, fade_s: float, stop_s: float
@@ -107,12 +107,11 @@ class Contours:
         steps = ceil((stop_s - start_s) / self.step_s) + _SPLINES_LEAD - first
         if stop_s <= start_s + BLUR_STEPS * self.step_s:
             return 0.0
-        crossing, path = (
+        lags = self.expansion.lags(
+            distance * saddles[chosen, _LEAST].min(),
             distance / self.fastest,
-            min(np.hypot(distance, self.tallest_km), self.fastest * stop_s),
+            (steps + BLUR_STEPS) * self.step_s,
         )
-        longest = max(stop_s - crossing, 0) + 2 * BLUR_STEPS * self.step_s
-        lags = self.expansion.lags(crossing * distance / max(path, distance), crossing, longest)
         signals = self._signals(chosen, saddles, distance, start_s + first * self.step_s, steps, lags)
         times = start_s + self.step_s * (first - _SPLINES_LEAD + np.arange(steps))
         signals *= ramp((FADE * fade_s - times) / ((FADE - 1) * fade_s))
@@ -127,15 +126,18 @@ class Contours:
         tree, rule = self._tree(cells, len(rows.powers) * lags.size), cell_rule()
         scratch = _scratch(len(self.rays.slowness), powers, lags.size)
         _add_rays(self.fixed, rows, rule, tree, scratch, chosen, saddles, float(distance), float(origin_s))
-        series = np.zeros((len(rows.powers) * lags.size, length))
-        _empty_tree(rule, tree, series)
 
         tails = _tail_spectra(lags, powers, length, tree.width)
+        emptying = Packed(rule, tree, len(rows.powers) * lags.size, aligned_zeros((LANES * tree.starts[-1],)))
+        together = max(_CACHED_SAMPLES // (lags.size * length), 1) * lags.size
+        series, transforms = np.zeros((together, 2 * length)), np.empty((together, length + 1), complex)
         sums = np.zeros((len(FUNCTIONS), length + 1), complex)
-        by_row = series.reshape(len(rows.powers), lags.size, -1)
-        for function, power, row in zip(self.expansion.functions, rows.powers, by_row, strict=True):
-            sums[function] += (np.fft.rfft(row, 2 * length) * tails[power]).sum(axis=0)
-        signals = np.diff(np.fft.irfft(sums)[:, :steps], prepend=0)
+        adding = Packed(self.expansion.channels, rows.powers, tails.view(float), sums.view(float))
+        for first in range(0, len(rows.powers) * lags.size, together):
+            count = min(together, len(rows.powers) * lags.size - first)
+            _empty_rows(emptying, series[:count], first)
+            _add_products(adding, np.fft.rfft(series[:count], out=transforms[:count]).view(float), first)
+        signals = np.diff(functions_of(np.fft.irfft(sums)[:, :steps]), prepend=0)
         signals[_IS_MOMENT] = np.diff(signals[_IS_MOMENT], prepend=0) / self.step_s
         return signals
 

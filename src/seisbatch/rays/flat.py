@@ -66,6 +66,10 @@ class Span(NamedTuple):
         stack, within = self.stack, layers.clip(0)[:, None]
         return Solid(stack.vp[within], stack.vs[within], stack.psv_density[within] * (layers >= 0)[:, None])
 
+    def heights(self, ray: RayCode) -> Kinematics:
+        """The same whatever its waves. The late parts of rays that agree in this cancel."""
+        return self.kinematics(ray._replace(waves=(SH,) * len(ray.waves)))
+
     def faces(self, ray: RayCode) -> list[int]:
         """Those that the ray meets: 2 × layer, plus 1 for its base."""
         met = [2 * layer + down for layer, down in zip(ray.layers[:-1], ray.down, strict=False)]

@@ -46,7 +46,7 @@ def lifetimes(span: Span, rays: Sequence[RayCode]) -> Lifetimes:
     growth, limits, heights_of = _growth_rates(span), dict[object, float](), {}
     for members in paths.values():
         ray, waves = rays[members[0]], np.array([rays[number].waves for number in members])
-        heights = span.kinematics(ray._replace(waves=(SH,) * len(ray.waves)))
+        heights = span.heights(ray)
         faces = span.faces(ray) if (waves != SH).any() else []
         passes = np.append(np.diff(ray.layers) != 0, False)[: len(faces)]
         converts = np.append(np.diff(waves).any(axis=0), True)[: len(faces)]

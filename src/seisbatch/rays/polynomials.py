@@ -27,11 +27,14 @@ def cell_rule() -> Rule:
 
     steps = (np.arange(STEPS_A_CELL)[:, None] + nodes).ravel()
     splines = _spline(steps[:, None] + SPLINE_ORDER - 1 - np.arange(LANES))
+    halves = np.array([at(nodes / 2), at((nodes + 1) / 2)])
+    to_splines = at(steps / STEPS_A_CELL) * np.tile(weights, STEPS_A_CELL) @ splines
     matrices = (
         series[-2:],
         np.array([legendre.leg2poly(column) for column in (series / weights).T]).T,
-        np.array([at(nodes / 2), at((nodes + 1) / 2)]),
-        at(steps / STEPS_A_CELL) * np.tile(weights, STEPS_A_CELL) @ splines,
+        halves,
+        to_splines,
+        halves @ to_splines,
     )
     return Rule(nodes, weights, *(matrix.ravel() for matrix in matrices))
 
@@ -47,7 +50,7 @@ def _spline(x: Floats) -> Floats:
 
 def spline_means(values: Floats) -> Floats:
     """[..., fine step] from the values [..., cell, node] of polynomials."""
-    parts = values @ cell_rule().splines.reshape(LANES, LANES)
+    parts = (values.reshape(-1, LANES) @ cell_rule().splines.reshape(LANES, LANES)).reshape(values.shape)
     means = np.zeros((*values.shape[:-2], values.shape[-2] + 1, STEPS_A_CELL))
     means[..., :-1, :] = parts[..., :STEPS_A_CELL]
     means[..., 1:, :] += parts[..., STEPS_A_CELL:]

@@ -175,7 +175,7 @@ class RayProblem:
         return Pair(place, rays, lifetimes(place, rays) if self.generalized and self.traces else None)
 
     def parts(self) -> Iterator[Part]:
-        """Those that add up to the same traces come together. Rays that share their kinematics stay so."""
+        """Those that add up to the same traces come together. Rays that share kinematics, or cancel, stay so."""
         sources, receivers, distances = self.survey.shape
         most_rays, most_distances = (128, 256) if self.in_section else (2048, 32)
         for source, receiver in np.ndindex(sources, receivers):
@@ -183,7 +183,7 @@ class RayProblem:
             bundles = defaultdict(list)
             for number, ray in enumerate(rays):
                 if self.in_section or ray.leaves_as in self.source_waves:
-                    bundles[ray.media if isinstance(place, Fan) else place.kinematics(ray)].append(number)
+                    bundles[ray.media if isinstance(place, Fan) else place.heights(ray)].append(number)
             if not bundles:
                 raise FieldError(
                     "source_waves", f"no ray leaves as {' or '.join(self.source_waves)}; allow more"
@@ -221,7 +221,7 @@ class RayProblem:
             found = found._replace(motion=found.motion * spreading[found.receiver, None])
             if lives is not None:
                 own = Lifetimes(*(column[part.rays] for column in lives))
-                contours = Contours(flat, own, float(lives.height_km.max()), survey, self.near_field)
+                contours = Contours(flat, own, survey, self.near_field)
                 spectra = contours.spectra(distances, starts) * spreading[:, None, None]
         if self.traces and not self.generalized:
             spectra = summed_spectra(

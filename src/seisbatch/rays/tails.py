@@ -14,12 +14,15 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
+from numpy.polynomial.chebyshev import chebvander
 
 from seisbatch.arrays import Floats, Integers
 from seisbatch.rays.kernel.layout import Rows
 from seisbatch.rays.kernel.planes import SOURCES
 from seisbatch.rays.polynomials import cell_rule, impulses, spline_means
 from seisbatch.waveforms.mechanisms import AZIMUTHAL_ORDERS, FUNCTIONS
+
+_TRANSVERSE = np.flatnonzero([name[0] == "T" for name in FUNCTIONS])  # each follows its R
 
 MOST_LAG = 600.0
 """The longest lag, as a multiple of the time that the fastest wave takes over the distance. Terms grow as its
@@ -42,26 +45,21 @@ class Expansion:
 
     @cached_property
     def _table(self) -> tuple[Integers, Integers, Integers, Floats]:
-        """Each row's function, source, power, and weights on motion down, in the plane and across it."""
+        """Each row's channel, source, power, and weights on motion down, in the plane and across it.
+
+        Channels are the functions, but that R holds the part of order m + 1 and T that of order m − 1.
+        """
         rows = []
         for number, name in enumerate(FUNCTIONS):
-            order = AZIMUTHAL_ORDERS[name[1:]]
-            lower, upper = self._series[abs(order - 1)], self._series[order + 1]
-            mean, half_difference, nothing = (upper + lower) / 2, (upper - lower) / 2, 0 * upper
-            weights = {
-                "Z": (-self._series[order], nothing, nothing),
-                "R": (nothing, mean, half_difference),
-                "T": (nothing, half_difference, mean),
-            }[name[0]]
-            source = SOURCES.index(name[1:])
-            rows += [
-                (number, source, power, row) for power, row in enumerate(np.transpose(weights)) if any(row)
-            ]
-        functions, sources, powers, table = map(np.array, zip(*rows, strict=True))
-        return functions, sources, powers, table
+            order, source = AZIMUTHAL_ORDERS[name[1:]], SOURCES.index(name[1:])
+            step, weights = {"Z": (0, (-1, 0, 0)), "R": (1, (0, 1, 1)), "T": (-1, (0, 1, -1))}[name[0]]
+            terms = np.trim_zeros(self._series[order + step])
+            rows += [(number, source, power, term * np.array(weights)) for power, term in enumerate(terms)]
+        channels, sources, powers, table = map(np.array, zip(*rows, strict=True))
+        return channels, sources, powers, table
 
     @property
-    def functions(self) -> Integers:
+    def channels(self) -> Integers:
         return self._table[0]
 
     def rows(self, lags: "Lags") -> Rows:
@@ -72,11 +70,19 @@ class Expansion:
         in `crossing_s`. Octaves let many distances share them."""
         if not self.near_field:
             return Lags(1.0, 0.0, 1)
-        scale = 2.0 ** np.floor(np.log2(min(2 * least_reach_s, 64 * longest_s)))
-        extent = np.log1p(2.0 ** (np.ceil(2 * np.log2(longest_s)) / 2) / scale)
+        scale = 2.0 ** np.floor(np.log2(min(2.5 * least_reach_s, 64 * longest_s)))
+        extent = np.ceil(4 * np.log1p(longest_s / scale)) / 4
         # The branch point u = −2a lies a quarter turn or more from the real axis of ln u.
-        e_folds = max(6.0, 4.6 * (np.log(longest_s / crossing_s) - 1.8))
+        e_folds = max(4.5, 4.6 * (np.log(longest_s / crossing_s) - 1.9))
         return Lags(float(scale), float(extent), max(2, ceil(e_folds / np.arcsinh(np.pi / extent))))
+
+
+def functions_of(channels: Floats) -> Floats:
+    """[function, ...] from the channels of an `Expansion`."""
+    upper, lower = channels[_TRANSVERSE - 1], channels[_TRANSVERSE]
+    functions = channels.copy()
+    functions[_TRANSVERSE - 1], functions[_TRANSVERSE] = (upper + lower) / 2, (upper - lower) / 2
+    return functions
 
 
 class Lags(NamedTuple):
@@ -99,11 +105,9 @@ class Lags(NamedTuple):
         if self.size == 1:
             return np.ones((1, len(lags_s)))
         places = np.minimum(2 * np.log1p(lags_s / self.scale_s) / self.extent - 1, 1)
-        at_nodes, at_lags = (
-            np.polynomial.chebyshev.chebvander(x, self.size - 1) for x in (self._points, places)
-        )
+        at_nodes, at_lags = (chebvander(x, self.size - 1) for x in (self._points, places))
         decay = ((self.nodes_s[:, None] + self.scale_s) / (lags_s + self.scale_s)) ** 0.25
-        return np.linalg.solve(at_nodes.T, at_lags.T) * decay
+        return np.linalg.inv(at_nodes.T) @ at_lags.T * decay
 
     def tails(self, powers: int, cells: int, width_s: float) -> Floats:
         """[power, node, fine step]: the functions of the lag, as means under the B-splines."""

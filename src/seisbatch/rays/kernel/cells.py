@@ -13,7 +13,8 @@ from seisbatch.compiled.lanes import Real, absolute, broadcast, inlined, load_re
 from seisbatch.compiled.lanes import root as scalar_root
 from seisbatch.rays.kernel.contour import gap, get, locate, put
 from seisbatch.rays.kernel.integrand import form_motions
-from seisbatch.rays.kernel.layout import STEPS_A_CELL, Bundles, Layers, Rows, Rule, Scratch, Tree
+from seisbatch.rays.kernel.layout import Bundles, Layers, Rows, Rule, Scratch, Tree
+from seisbatch.rays.kernel.series import transformed
 
 # Limits on the last Legendre coefficients. A sum over Gauss points is good to twice the order of their
 # polynomial, so it can be rougher.
@@ -24,7 +25,6 @@ _SLIVER = 1e-9  # of a cell
 _MOST_RETRIES = (
     2000  # in a stretch; a pole on the contour takes about 200, and rounding would take any number
 )
-_MATRIX = LANES * LANES
 
 
 @inlined
@@ -44,14 +44,6 @@ def _is_smooth(values: Complex, floor: Real, limit: float, rule: Rule, spare: Fl
         rough += abs(_total(legendre * values.real, spare)) + abs(_total(legendre * values.imag, spare))
     size = _total(load_real(rule.weights, 0) * (sqrt(squared_modulus(values)) + floor), spare)
     return not rough > limit * size
-
-
-@inlined
-def _apply(matrix: Floats, start: int, values: Floats, first: int, total: Real) -> Real:
-    """`total` plus eight values times a matrix."""
-    for node in range(LANES):
-        total = total + values[first + node] * load_real(matrix, start + LANES * node)
-    return total
 
 
 @inlined
@@ -81,7 +73,7 @@ def _deposit(rows: Rows, tree: Tree, cell: int, by_moments: bool, scratch: Scrat
             value, held = (motion * get(scratch.tails, lag)).imag, load_real(tree.values, place)
             if by_moments:
                 store(scratch.spare, 0, value)
-                store(tree.values, place, _apply(scratch.spare, LANES, scratch.spare, 0, held))
+                store(tree.values, place, transformed(scratch.spare, LANES, scratch.spare, 0, held))
             else:
                 store(tree.values, place, held + value)
             place += LANES
@@ -211,32 +203,3 @@ def add_rays(
             _add_stretch(ray, stretch, arrival, rows, rule, tree, scratch)
             if half == 2:
                 break
-
-
-@inlined
-def empty_tree(rule: Rule, tree: Tree, series: Floats) -> None:
-    """Add the tree's rows to `series` [row, fine step], as means under B-splines, and leave it empty."""
-    size = len(series) * LANES
-    for level in range(len(tree.starts) - 2, -1, -1):
-        for index in range(tree.starts[level + 1] - tree.starts[level]):
-            cell = tree.starts[level] + index
-            if not tree.filled[cell]:
-                continue
-            for row in range(len(series)):
-                first = cell * size + row * LANES
-                if level == 0:
-                    held = load_real(series[row], STEPS_A_CELL * index)
-                    store(
-                        series[row], STEPS_A_CELL * index, _apply(rule.splines, 0, tree.values, first, held)
-                    )
-                else:
-                    for half in range(2):
-                        child = tree.starts[level - 1] + 2 * index + half
-                        place = child * size + row * LANES
-                        held = load_real(tree.values, place)
-                        store(
-                            tree.values, place, _apply(rule.halves, _MATRIX * half, tree.values, first, held)
-                        )
-                        tree.filled[child] = 1
-                store(tree.values, first, broadcast(0.0))
-            tree.filled[cell] = 0

@@ -71,6 +71,7 @@ class Rule(NamedTuple):
         impulse: By powers of its place from −1 to 1, the polynomial that stands for a unit impulse.
         halves: Two matrices, which give the values in the first and second half.
         splines: Gives the means under the B-splines of the fine grid that overlap the shortest cell.
+        halves_to_splines: The products of those.
     """
 
     nodes: Floats
@@ -79,6 +80,7 @@ class Rule(NamedTuple):
     impulse: Floats
     halves: Floats
     splines: Floats
+    halves_to_splines: Floats
 
 
 class Tree(NamedTuple):
