@@ -20,7 +20,7 @@ Kinematics = tuple[tuple[int, float], ...]
 
 
 class Span(NamedTuple):
-    """A source and a receiver in a stack. No leg between them and the interfaces is of zero height."""
+    """A source and a receiver in a stack. The first leg of a ray always has some height."""
 
     stack: FlatStack
     source_km: float
@@ -29,7 +29,7 @@ class Span(NamedTuple):
 
     @classmethod
     def between(cls, stack: FlatStack, source_km: float, receiver_km: float, least_km: float) -> "Span":
-        """What lies on an interface or at the other's depth is lowered by about `least_km`."""
+        """A source is at least `least_km` below its layer's top, and that far from the receiver's depth."""
         tops = stack.interfaces
         source_layer, receiver_layer = map(int, layer_at(tops, [source_km, receiver_km]))
         ends = Ends(
@@ -39,12 +39,11 @@ class Span(NamedTuple):
             bool(receiver_km == tops[0]),
             (False,) * len(stack.vp),
         )
-        source = max(source_km, tops[source_layer] + least_km)
-        receiver = receiver_km if ends.on_surface else max(receiver_km, tops[receiver_layer] + least_km)
-        if abs(source - receiver) < least_km / 2:
-            source, receiver = (
-                np.array([source, source]) + least_km * np.eye(2)[int(not ends.source_is_deeper)]
-            )
+        source, receiver = max(source_km, tops[source_layer] + least_km), receiver_km
+        if ends.source_is_deeper:
+            source = max(source, receiver + least_km)
+        elif not ends.on_surface:
+            receiver = max(receiver, source + least_km)
         return cls(stack, float(source), float(receiver), ends)
 
     def depths_km(self, ray: RayCode) -> list[float]:

@@ -15,6 +15,7 @@ from seisbatch.formats.ray_handover import SPECTRA_PATH, write_arrays
 from seisbatch.formats.ray_lists import read_receivers
 from seisbatch.legacy.flags import Flag, Options, blamed_on
 from seisbatch.legacy.rays.windows import FUNCTION_FLAGS, chosen_functions, padded_surveys
+from seisbatch.rays.codes import SV
 from seisbatch.rays.compute import places_only, require_room
 from seisbatch.rays.problem import RayProblem
 from seisbatch.waveforms.mechanisms import FUNCTIONS
@@ -105,6 +106,13 @@ def _times(problem: RayProblem, verbose: bool) -> Floats:
             print(
                 f"{distance:10.3f} km {found.time_s[row]:11.4f} s {found.slowness_s_km[row]:9.6f} s/km  {name}"
             )
+    # For CPS, an SV ray that meets nothing still begins where a head wave of P would.
+    place, rays, _ = problem.pair(0, 0)
+    for number in (number for number, ray in enumerate(rays) if ray.waves == (SV,)):
+        p, (slowness, time) = 1 / problem.stack.vp[place.ends.source_layer], table[:, number, 0].T
+        early, s = slowness > p, 1 / problem.stack.vs[place.ends.source_layer]
+        height = np.sqrt(abs((time / s) ** 2 - distances**2))
+        table[early, number, 1, 0], table[early, number, 1, 1] = p, (p * distances + height * np.sqrt(s**2 - p**2))[early]
     return table.reshape(*table.shape[:2], 4)
 
 
