@@ -9,6 +9,7 @@ import numpy as np
 from seisbatch.arrays import Floats
 from seisbatch.earth.teleseismic import DEEPEST_KM
 from seisbatch.formats.mt5.case import Case
+from seisbatch.formats.mt5.data_types import DATA_TYPES
 from seisbatch.formats.mt5.prm import ADJUSTABLE, Source
 from seisbatch.formats.mt5.report import duration_s, triangle_name
 from seisbatch.source import screening
@@ -19,6 +20,8 @@ from seisbatch.source.settings import Guess, Settings
 from seisbatch.source.subevents import ANGLES, PLACE, QUANTITIES, TENSOR, SubEvent, described
 
 _SAMPLES_A_RECORD = 12.0  # independent ones, until there are residuals to tell
+
+_SHORT_PERIOD_TRIANGLES = 0.25, 15  # They last 4 s, in a window of 10.
 
 log = logging.getLogger(__name__)
 
@@ -58,19 +61,27 @@ def _shifted(case: Case, shifts_s: Floats) -> Case:
 def searched(
     case: Case, most_shift_s: float | None, half_width_s: float | None, *, from_nothing: bool
 ) -> Case:
-    """With the best source that keeps what is fixed, whatever the starting values.
+    """With the best source that keeps what is fixed. Of the starting values, only delays and offsets count.
 
     `from_nothing`, the triangles are chosen too, and records that do not fit are switched off.
     """
     given, setting = case.parameters, case.setting
+    guesses = [_guess(case, *each) for each in enumerate(case.subevents)]
+    # A delay is looked for within the span of the triangles, so the search must then choose their number.
+    open_ended = from_nothing or any(guess.delay_s is None for guess in guesses[1:])
+    triangles = None if open_ended else max(len(source.time_function) for source in given.sources)
+    if half_width_s is None and all(
+        DATA_TYPES[case.records[n].type_number].is_short_period for n in case.compared
+    ):
+        half_width_s, triangles = _SHORT_PERIOD_TRIANGLES
     settings = Settings(
         model=case.model,
         rupture=setting.rupture,
         instrument="own",
         mechanism="full" if given.tensor else "double_couple",
-        subevents=[_guess(case, *each) for each in enumerate(case.subevents)],
+        subevents=guesses,
         half_width_s=half_width_s,
-        triangles=None if from_nothing else max(len(source.time_function) for source in given.sources),
+        triangles=triangles,
         positive=given.positive,
         fit="amplitude" if given.amplitudes else "shape",
         max_shift_s=None if most_shift_s is None else (most_shift_s, most_shift_s),
@@ -98,7 +109,8 @@ def _guess(case: Case, number: int, source: SubEvent) -> Guess:
     values = {name: getattr(source, name) for name in (*PLACE, "moment_nm", "time_function")}
     if source.is_double_couple:
         values |= dict(zip(ANGLES, source.mechanism, strict=True))
-    known = {name: value for name, value in values.items() if name in fixed}
+    started = [name for name in PLACE[1:] if values[name]]
+    known = {name: value for name, value in values.items() if name in (*fixed, *started)}
     if set(fixed) & set(TENSOR):
         known["moment_tensor_ned_nm"] = tuple(source.moment_tensor_ned_nm)
     return Guess(**known, fixed=tuple(fixed))
