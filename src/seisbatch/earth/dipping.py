@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,12 +22,12 @@ class SectionModel:
 
     Attributes:
         tops: The layers, with their values at the shallowest point of each.
-        bottoms: Their values at the deepest point of each; by default the same. In between, speeds and density
-            change linearly with depth, and 1/Q is the mean of the two.
+        bottoms: Their values at the deepest point of each; by default the same. In between, speeds and
+            density change linearly with depth, and 1/Q is the mean of the two.
         interfaces_km: For the top of each layer, the free surface first, its corners as rows of x and depth.
             It is straight between them, and level beyond. By default it is level, as the thicknesses say.
-        base_km: The depth of the last layer's `bottoms`, below which rays are lost. By default that of a level
-            last layer's base, if it has a thickness, and otherwise 1.2 times the deepest corner.
+        base_km: The depth of the last layer's `bottoms`, below which rays are lost. By default that of a
+            level last layer's base, if it has a thickness, and otherwise 1.2 times the deepest corner.
     """
 
     tops: LayeredModel
@@ -133,14 +134,14 @@ def _corners(number: int, given: ArrayLike) -> Floats:
 
 
 def _refuse_crossing(interfaces: Sequence[Floats]) -> None:
-    for number, (upper, lower) in enumerate(zip(interfaces, interfaces[1:], strict=False), 1):
+    for number, (upper, lower) in enumerate(pairwise(interfaces), 1):
         x = np.union1d(upper[:, 0], lower[:, 0])
         above, below = np.interp(x, *upper.T), np.interp(x, *lower.T)
         if above[worst := np.argmax(above - below)] > below[worst] + 1e-10:
             raise FieldError(
                 "interfaces_km",
                 f"interfaces {number} and {number + 1} cross: at x = {x[worst]:g} km the first is at depth "
-                f"{above[worst]:g} km and the second at {below[worst]:g} km; they may touch, but keep each below "
-                "the one before",
+                f"{above[worst]:g} km and the second at {below[worst]:g} km; they may touch, "
+                "but keep each below the one before",
                 number,
             )

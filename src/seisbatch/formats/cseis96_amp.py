@@ -94,7 +94,8 @@ class Amplitudes(NamedTuple):
             *(each.tolist() for each in columns), strict=True
         ):
             yield (
-                f"{code:5d}{receiver:5d}{e_format(time, 13, 6)}{_reals(sizes)}{e_format(angle, 14, 6)}{wave:5d}{_reals(others)}\n"
+                f"{code:5d}{receiver:5d}{e_format(time, 13, 6)}{_reals(sizes)}"
+                f"{e_format(angle, 14, 6)}{wave:5d}{_reals(others)}\n"
             )
         yield f"{0:5d}{0:5d}{_reals(5 * [0.0])}{e_format(0, 14, 6)}{0:5d}{_reals(5 * [0.0])}\n"
 
@@ -115,7 +116,7 @@ def read_amplitudes(path: Path) -> Amplitudes:
         receivers.append(receiver_of(records.line))
     while (row := records.take(len(_COLUMNS), "the arrivals"))[0]:
         if row[1] not in range(1, count + 1) or row[8] not in (1, 2, 3) or min(row[9:11]) <= 0 or row[11] < 0:
-            problem = f"an arrival needs a receiver from 1 to {count}, a wave from 1 to 3 and a solid; mend this one"
+            problem = f"an arrival has a receiver up to {count}, a wave up to 3, and a solid; mend this one"
             raise records.line.error(problem)
         rows.append(row)
     table = np.reshape(rows, (-1, len(_COLUMNS))).T

@@ -24,7 +24,7 @@ _POINT_SOURCE = 3  # MDIM
 
 
 class Code(NamedTuple):
-    """`legs` are layers from 1, negative for S. `start` is 1 to leave downward, −1 upward, and 0 either way."""
+    """`legs` are layers from 1, negative for S. `start` is 1 to leave down, −1 up, and 0 either way."""
 
     start: int
     legs: tuple[int, ...]
@@ -116,7 +116,7 @@ def read_control(path: Path) -> Control:
     records.take(4, "the limits of the plot")
     count, _, dimensions, *_ = records.whole(6, "the switches")
     if count >= 0 or dimensions != _POINT_SOURCE:
-        problem = f"MEP is {count} and MDIM {dimensions}; give minus the number of receivers, and 3 for a point source"
+        problem = f"MEP is {count} and MDIM {dimensions}; give minus the number of receivers, and 3"
         raise records.line.error(problem)
     receivers = []
     for _ in range(-count):

@@ -48,9 +48,10 @@ class Listed(NamedTuple):
                 down = headings(self.layers, first_down)
                 if down and (last, True) not in zip(self.layers[:-1], down, strict=False):
                     return RayCode(self.layers, self.waves, down)
+        crossed = " ".join(str(layer + 1) for layer in self.layers)
         problem = (
             f"no ray from the source in layer {ends.source_layer + 1} to the receiver in layer "
-            f"{ends.receiver_layer + 1} crosses the layers {' '.join(str(layer + 1) for layer in self.layers)}; "
+            f"{ends.receiver_layer + 1} crosses the layers {crossed}; "
             "mend it, or run gprep96 again"
         )
         raise self.line.error(problem) if self.line else InputError(problem)
@@ -69,7 +70,7 @@ class RayFile(NamedTuple):
         return head + "".join(ray.text() for ray in self.rays)
 
     def times(self, distances_km: Floats, table: Floats) -> Iterator[str]:
-        """`table` is [distance, ray, 4]: slowness and time of the geometrical arrival, then of the earliest."""
+        """`table` is [distance, ray, 4]: p and the time of the geometrical arrival, then of the earliest."""
         yield f"{self.model_name}\n{self.source_km:15.5f}{self.receiver_km:15.5f}\n"
         heads = [f"{number:5d}\n{ray.text()}" for number, ray in enumerate(self.rays, 1)]
         for distance, rows in zip(distances_km, table, strict=True):

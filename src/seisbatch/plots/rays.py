@@ -1,6 +1,7 @@
 """Ray diagrams, travel-time curves, and record sections with their arrivals marked."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -17,11 +18,11 @@ _WAVES = (("P", "#0072b2", "-"), ("SV", "#d55e00", "-"), ("SH", "#009e73", (0, (
 _MOST_NAMES = 12
 _MOST_RECEIVERS = 5
 _MOST_RAYS = 12  # to a receiver
-_MARKERS = "os^Dv"
+_MARKERS = "os^DvPX"
 
 
 def draw_layers(panel: Axes, interfaces: Sequence[Floats], limits: Sequence[float]) -> None:
-    """Interfaces are rows of x and depth, level beyond their ends. `limits` are left, right, top and bottom."""
+    """Interfaces are rows of x and depth, level beyond their ends. `limits` are left, right, top, bottom."""
     left, right, top, bottom = limits
     x = np.unique(
         np.concatenate([[left, right], *(corners[:, 0] for corners in interfaces)]).clip(left, right)
@@ -33,7 +34,12 @@ def draw_layers(panel: Axes, interfaces: Sequence[Floats], limits: Sequence[floa
         panel.fill_between(x, above, below, color=str(0.97 - 0.17 * number / len(depths)), linewidth=0)
         panel.plot(x, above, color="black", linewidth=0.8)
         if top <= above[-1] <= bottom and len(depths) <= 30:
-            place = {"xytext": (4, 0), "textcoords": "offset points", "va": "center", "fontsize": 8}
+            place: dict[str, Any] = {
+                "xytext": (4, 0),
+                "textcoords": "offset points",
+                "va": "center",
+                "fontsize": 8,
+            }
             panel.annotate(str(number + 1), (right, above[-1]), annotation_clip=False, **place)
     panel.set(xlim=(left, right), ylim=(bottom, top), xlabel="x (km)", ylabel="depth (km)")
 
@@ -89,7 +95,7 @@ def _of_one_pair(
 
 
 def _prominence(arrivals: Arrivals, components: Sequence[int] = (0, 1, 2)) -> Floats:
-    """An arrival's size beside the greatest at its distance. Of head waves, only the first one there has any."""
+    """An arrival's size beside the greatest at its distance. Of head waves, only the first has any."""
     size = np.linalg.norm(arrivals.motion[:, components], axis=1)
     is_head, is_sh = np.isnan(size), np.char.startswith(arrivals.name, "SH")
     shown = np.where(is_sh, 2 in components, list(components) != [2])
@@ -108,12 +114,15 @@ def _leading_names(arrivals: Arrivals, prominence: Floats) -> Array:
     return names[order[totals[order] > 0]]
 
 
-def _mark(panel: Axes, arrivals: Arrivals, names: Array, x: Floats, y: Floats, size: float) -> None:
+def _mark(
+    panel: Axes, arrivals: Arrivals, numbers: Mapping[str, int], x: Floats, y: Floats, size: float
+) -> None:
+    """The arrivals of these names, each with the symbol of its number."""
     colours = colormaps["tab10"]
-    for number, name in enumerate(names):
+    for name, number in numbers.items():
         rows = arrivals.name == name
-        style = {"color": colours(number % 10), "markersize": size, "markeredgewidth": 0.8}
-        hollow = {"markerfacecolor": "none"} if "head" in name else {}
+        style: dict[str, Any] = {"color": colours(number % 10), "markersize": size, "markeredgewidth": 0.8}
+        hollow: dict[str, Any] = {"markerfacecolor": "none"} if "head" in name else {}
         panel.plot(x[rows], y[rows], _MARKERS[number % len(_MARKERS)], label=name, **style, **hollow)
 
 
@@ -130,11 +139,13 @@ def marked_section(
     place = order[np.searchsorted(survey.distances_km[order], arrivals.distance_km)]
     inside = (starts[place] <= arrivals.time_s) & (arrivals.time_s <= starts[place] + survey.duration_s)
     arrivals, times = arrivals[inside], (arrivals.time_s - delays[place])[inside]
+    symbols: dict[str, int] = {}
     for panel in figure.axes:
         for line in list(panel.lines):
             line.remove()
         names = _leading_names(arrivals, _prominence(arrivals, ["ZRT".index(panel.get_title()[0])]))
-        _mark(panel, arrivals, names, times, arrivals.distance_km, 3)
+        numbers = {name: symbols.setdefault(name, len(symbols)) for name in names}
+        _mark(panel, arrivals, numbers, times, arrivals.distance_km, 3)
         if len(names):
             panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.09), ncols=2, fontsize=8, frameon=False)
         elif legend := panel.get_legend():
@@ -152,7 +163,14 @@ def travel_time_curves(arrivals: Arrivals, source_km: float | None, receiver_km:
         panels, (arrivals.time_s, arrivals.amplitude), ("time (s)", "amplitude (1/km)"), strict=True
     ):
         panel.plot(arrivals.distance_km, values, ".", color="0.8", markersize=2, rasterized=True)
-        _mark(panel, arrivals, names, arrivals.distance_km, values, 4)
+        _mark(
+            panel,
+            arrivals,
+            {name: number for number, name in enumerate(names)},
+            arrivals.distance_km,
+            values,
+            4,
+        )
         panel.set(xlabel="distance (km)", ylabel=label)
     if (strongest := np.fmax.reduce(arrivals.amplitude, initial=0)) > 0:
         panels[1].set(yscale="log", ylim=(1e-4 * strongest, 2 * strongest))

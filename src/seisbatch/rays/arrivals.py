@@ -34,7 +34,7 @@ class Found(NamedTuple):
     spent_s: Floats
 
     def take(self, rows: Array) -> "Found":
-        return Found(*(column[rows] for column in self))
+        return Found._make(np.asarray(column)[rows] for column in self)
 
 
 def joined(parts: Sequence[Found]) -> Found:

@@ -67,20 +67,16 @@ class Contours:
         ):
             end = start + self.step_s * last_step(self.survey)
             fades = np.minimum(self.lives.fades_s(distance, 2 * BLUR_STEPS * self.step_s), end)
-            for fade in np.unique(fades[saddles[:, _ONSET] < end]):
-                chosen, stop = (
-                    np.flatnonzero((fades == fade) & (saddles[:, _ONSET] < end)),
-                    min(FADE * fade, end),
-                )
-                least = self.fastest * stop / MOST_LAG
-                least = min(least, _STEEPEST * self.lives.height_km[chosen].min())
+            in_time = saddles[:, _ONSET] < end
+            for fade in np.unique(fades[in_time]):
+                chosen, stop = np.flatnonzero(in_time & (fades == fade)), min(FADE * fade, end)
+                least = min(self.fastest * stop / MOST_LAG, _STEEPEST * self.lives.height_km[chosen].min())
                 if distance >= least:
                     total += self._spectra(chosen, saddles, distance, start, fade, stop)
                 else:  # Next to the axis each function goes as a power of the distance.
-                    nearby = self._spectra(
-                        chosen, self._saddles(np.array([least]))[0], least, start, fade, stop
-                    )
-                    total += nearby * (distance / least) ** _AXIAL_POWERS[:, None]
+                    (nearest,) = self._saddles(np.array([least]))
+                    scales = (distance / least) ** _AXIAL_POWERS[:, None]
+                    total += scales * self._spectra(chosen, nearest, least, start, fade, stop)
         # Undo the smoothing by two sets of splines, and turn differences into derivatives.
         half = 0.5j * self.survey.omega * self.step_s
         blur = np.sinh(half) / half
@@ -94,11 +90,8 @@ class Contours:
         slowness = self.rays.slowness[self.bundles.branches.items[fastest], None]
         heads = slowness * distances + self.bundles.intercepts[fastest, None]
         onsets = np.where(slowness < saddles.p, heads, saddles.time_s)
-        return (
-            np.stack([*saddles[:4], onsets, np.minimum(slowness, saddles.p)], axis=-1)
-            .transpose(1, 0, 2)
-            .copy()
-        )
+        columns = np.array([*saddles[:4], onsets, np.minimum(slowness, saddles.p)])
+        return np.ascontiguousarray(columns.T)
 
     def _spectra(
         self, chosen: Integers, saddles: Floats, distance: float, start_s: float, fade_s: float, stop_s: float

@@ -1,6 +1,7 @@
 """A ray as a list of legs, and its name."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 P, SV, SH = range(3)
@@ -55,7 +56,7 @@ def ray_name(
 def headings(layers: Sequence[int], first_down: bool) -> tuple[bool, ...] | None:
     """Whether each leg of a straight ray through these layers goes down; None if there is no such ray."""
     down = [first_down]
-    for layer, following in zip(layers, layers[1:], strict=False):
+    for layer, following in pairwise(layers):
         if following not in (layer, layer + (1 if down[-1] else -1)):
             return None
         down.append(down[-1] != (following == layer))

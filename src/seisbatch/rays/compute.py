@@ -12,7 +12,7 @@ from seisbatch.arrays import Array, Complexes, Floats
 from seisbatch.earth.attenuation import AttenuationLaw
 from seisbatch.machine import require_memory
 from seisbatch.rays.enumeration import DEFAULT_SEGMENTS, WAVE_TYPES, Conversions, RayChoice
-from seisbatch.rays.problem import Direction, Method, Model, Part, RayProblem
+from seisbatch.rays.problem import DISTANCES_A_TASK, Direction, Method, Model, Part, RayProblem
 from seisbatch.rays.results import (
     COLUMNS,
     Arrivals,
@@ -62,7 +62,7 @@ def ray_functions(
             pairs "up", "down", "P" and "S".
         near_field: Without it, generalized rays keep only the first term in 1/(ω p r).
         attenuation: For asymptotic rays: "futterman", "kjartansson" or "noncausal".
-        source_x_km, direction: Where the sources are in a section, and whether distances run towards "+x" or "-x".
+        source_x_km, direction: The x of the sources, and whether distances run towards "+x" or "-x".
     """
     choice = RayChoice(waves, conversions, max_segments, denied_interfaces, reverberations or {})
     leaving = chosen_waves("source_waves", source_waves)
@@ -114,7 +114,7 @@ def places_only(sources_km: ArrayLike, receivers_km: ArrayLike, distances_km: Ar
 class Summed(NamedTuple):
     """All rays at some distances of one pair of depths."""
 
-    index: tuple[int, int, slice]
+    box: tuple[int, int, slice]
     columns: dict[str, Array]
     first_arrivals_s: Floats
     spectra: Complexes | None
@@ -129,7 +129,7 @@ def compute_part(problem: RayProblem, part: Part) -> dict[str, Array]:
 def add_parts(problem: RayProblem, results: Iterable[tuple[Part, Mapping[str, Array]]]) -> Iterator[Summed]:
     """`results` are in the order of the problem's parts."""
     warned = not problem.traces
-    for index, run in groupby(results, lambda result: result[0][:3]):
+    for box, run in groupby(results, lambda result: result[0][:3]):
         blocks, spectra = [], None
         for part, arrays in run:  # noqa: B007 (the last one tells where they all belong)
             blocks.append({name: values for name, values in arrays.items() if name != "spectra"})
@@ -137,7 +137,7 @@ def add_parts(problem: RayProblem, results: Iterable[tuple[Part, Mapping[str, Ar
                 spectra = arrays["spectra"] + (0 if spectra is None else spectra)
         columns = in_order(problem, part, blocks)
         warned = warned or _warn_of_late_start(problem, part, blocks)
-        yield Summed(index, columns, first_arrivals(problem, part, columns), spectra)
+        yield Summed(box, columns, first_arrivals(problem, part, columns), spectra)
 
 
 def _warn_of_late_start(problem: RayProblem, part: Part, blocks: Sequence[Mapping[str, Array]]) -> bool:
@@ -165,7 +165,7 @@ def working_bytes(problem: RayProblem, parts: Sequence[Part]) -> float:
     if not problem.traces:
         return arrivals
     survey = problem.survey
-    spectra = 48.0 * len(FUNCTIONS) * survey.frequency_count * min(survey.shape[2], 256)
+    spectra = 48.0 * len(FUNCTIONS) * survey.frequency_count * DISTANCES_A_TASK
     if not problem.generalized:
         return (
             arrivals
@@ -174,7 +174,7 @@ def working_bytes(problem: RayProblem, parts: Sequence[Part]) -> float:
         )
     # A window that starts late is still computed from the first onset.
     waiting = (survey.start_times_s() - survey.distances_km / problem.stack.vp.max()).max()
-    rows_of_cells = 36 * 40 if problem.near_field else len(FUNCTIONS)
+    rows_of_cells = 30 * 60 if problem.near_field else len(FUNCTIONS)
     return arrivals + spectra + 100.0 * rows_of_cells * (survey.npts + max(waiting, 0) / survey.dt_s)
 
 
@@ -206,6 +206,6 @@ def solve(problem: RayProblem) -> RayLibrary:
     spectra = np.zeros((*survey.shape, len(FUNCTIONS), survey.frequency_count), np.complex64)
     firsts = np.empty((*survey.shape, 3))
     for tile in tiles:
-        spectra[tile.index], firsts[tile.index] = tile.spectra, tile.first_arrivals_s
+        spectra[tile.box], firsts[tile.box] = tile.spectra, tile.first_arrivals_s
         pieces.append(tile.columns)
     return with_arrivals(bare_library(problem, spectra, firsts), _table(problem, pieces))

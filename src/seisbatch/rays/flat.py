@@ -169,7 +169,7 @@ class FlatRays:
         return joined([found, self._head_waves(found, distances)]) if head_waves else found
 
     def path(self, p: float, distance: float) -> Floats:
-        """[point, 3]: the distance, the depth and the wave so far along the first ray, as it arrives with this slowness."""
+        """[point, 3]: distance, depth and wave along the first ray, as it arrives with this slowness."""
         ray = self.rays[0]
         depths, slowness = np.array(self.span.depths_km(ray)), self.slowness[list(ray.media)]
         waves = np.array([ray.waves[0], *ray.waves])
@@ -204,11 +204,11 @@ class FlatRays:
         """[3, ray, distance]: Z, R and T for a plane wave of unit amplitude."""
         # Plane waves have SV towards +x, and arrivals have it turn with the ray.
         upward_sv = (self._first.waves == SV) & ~self._first.down
-        product = np.where(upward_sv, -1 + 0j, 1)[:, None] + 0 * p
+        product = np.where(upward_sv, -1, 1)[:, None] * np.ones(p.shape, complex)
         counts = np.array([len(ray.layers) for ray in self.rays])
         for leg in range(counts.max() - 1):
             going = np.flatnonzero(counts > leg + 1)
-            before, after = (_Legs.of([self.rays[i] for i in going], at) for at in (leg, leg + 1))
+            before, after = (_Legs.of([self.rays[i] for i in going.tolist()], at) for at in (leg, leg + 1))
             beyond = self.span.solid(before.layers + np.where(before.down, 1, -1))
             slots = slot_of(before.waves, after.waves, after.layers != before.layers)
             product[going] *= chosen(

@@ -70,4 +70,5 @@ def _growth_rates(span: Span) -> Floats:
     beyond = np.minimum(layers + 2 * down - 1, layers[-1])
     near = span.solid(layers)
     p = 30 / near.vs
-    return abs(scattering(p, near, span.solid(beyond))[[0, 4]] / p**2)[..., 0]
+    rates = (scattering(p, near, span.solid(beyond))[[0, 4]] / p**2)[..., 0]
+    return np.abs(rates).astype(float)

@@ -31,6 +31,9 @@ Method = Literal["generalized", "asymptotic"]
 Direction = Literal["+x", "-x"]
 Model = LayeredModel | SectionModel
 
+DISTANCES_A_TASK = 32
+
+_RAYS_A_TASK, _CODES_A_TASK = 2048, 128
 _BURIAL = 1e-5  # of the way that the slowest wave goes in a sample
 _LONGEST_SAMPLE_S = 0.1
 
@@ -110,7 +113,7 @@ class RayProblem:
         if self.generalized and self.traces:
             least = self.layers.vs.min() * survey.dt_s / 4
             problem = (
-                f"at {{}} km the receiver is within {least:.3g} km of the source, a quarter of a sample for S, "
+                f"at {{}} km the receiver is within {least:.3g} km of the source, a quarter sample of S, "
                 "where generalized rays cannot be told apart; move it, or sample faster"
             )
             require("distances_km", survey.distances_km, ranges >= least, problem)
@@ -175,9 +178,9 @@ class RayProblem:
         return Pair(place, rays, lifetimes(place, rays) if self.generalized and self.traces else None)
 
     def parts(self) -> Iterator[Part]:
-        """Those that add up to the same traces come together. Rays that share kinematics, or cancel, stay so."""
+        """Those of the same traces come in a row. Rays that share kinematics, or cancel, are in one."""
         sources, receivers, distances = self.survey.shape
-        most_rays, most_distances = (128, 256) if self.in_section else (2048, 32)
+        most_rays = _CODES_A_TASK if self.in_section else _RAYS_A_TASK
         for source, receiver in np.ndindex(sources, receivers):
             place, rays, _ = self.pair(source, receiver)
             bundles = defaultdict(list)
@@ -194,8 +197,8 @@ class RayProblem:
                     blocks.append([])
                 blocks[-1] += bundle
             numbers = [np.array(block) for block in blocks]
-            for first in range(0, distances, most_distances):
-                along = slice(first, min(first + most_distances, distances))
+            for first in range(0, distances, DISTANCES_A_TASK):
+                along = slice(first, min(first + DISTANCES_A_TASK, distances))
                 yield from (Part(source, receiver, along, block) for block in numbers)
 
     def source_solid(self, place: Span | Fan) -> Solid:
@@ -250,6 +253,6 @@ def require_solids(model: Model) -> None:
             )
         if layers.fluid.any():
             raise InputError(
-                f"{model.name}: layer {np.argmax(layers.fluid) + 1} is a fluid (Vs is 0), and rays take solids "
-                "only; remove it, or use wavenumber integration"
+                f"{model.name}: layer {np.argmax(layers.fluid) + 1} is a fluid (Vs is 0), and rays take "
+                "solids only; remove it, or use wavenumber integration"
             )

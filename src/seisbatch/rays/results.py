@@ -31,12 +31,12 @@ UNITS = {
 
 @dataclass(frozen=True, eq=False)
 class Arrivals:
-    """A row for each arrival: by source depth, receiver depth and distance, as those were listed, then by time.
+    """A row for each arrival: by source depth, receiver depth and distance as listed, then by time.
 
     Attributes:
         name: Such as P, Sv2P or "Pv2P head P2"; docs/rays.md explains them.
-        motion: [row, 3]: complex Z, R and T by ray theory, in 1/km, for a wave that leaves the source with the
-            amplitude 1/R. The phase is that at positive frequencies, for exp(+iωt). NaN for a head wave.
+        motion: [row, 3]: complex Z, R and T by ray theory, in 1/km, for a wave that leaves the source with
+            the amplitude 1/R. The phase is that at positive frequencies, for exp(+iωt). NaN for a head wave.
         takeoff_deg: From down, towards the receiver.
         slowness_s_km: Horizontal, at the receiver, away from the source.
         t_star_s: ∫ dt/Q. It is not in `motion`. NaN for a head wave.
@@ -71,7 +71,7 @@ class Arrivals:
 
     def paths(self) -> list[Floats]:
         """For each row, [point, 3]: x and depth in km, and the wave that led there: 0 for P, 1 SV, 2 SH."""
-        problem, paths = self.problem, {}
+        problem, paths = self.problem, dict[Any, Floats]()
         survey, keys = (
             problem.survey,
             np.column_stack([self.source_depth_km, self.receiver_depth_km, self.ray]),
@@ -136,7 +136,7 @@ def in_order(problem: RayProblem, part: Part, blocks: Sequence[Mapping[str, Arra
 
 
 def first_arrivals(problem: RayProblem, part: Part, columns: Mapping[str, Array]) -> Floats:
-    """[distance, 3]: the first P, SV and SH. In a section they are the first listed rays that are not converted."""
+    """[distance, 3]: the first P, SV and SH. In a section, the first listed rays that are not converted."""
     survey, stack = problem.survey, problem.stack
     distances = survey.distances_km[part.distances]
     if isinstance(problem.model, LayeredModel):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisbatch.arrays import Complexes, Floats
-from seisbatch.earth.attenuation import AttenuationLaw, _inverse_q, speed_factors
+from seisbatch.earth.attenuation import AttenuationLaw, loss_of, speed_factors
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.rays.arrivals import Found
 from seisbatch.rays.codes import SH, P
@@ -31,13 +31,13 @@ def strengths(found: Found, source: Solid) -> Complexes:
 
 
 def with_mean_q(tops: LayeredModel, bottoms: LayeredModel) -> LayeredModel:
-    qp, qs = ((_inverse_q(getattr(tops, q)) + _inverse_q(getattr(bottoms, q))) / 2 for q in ("qp", "qs"))
+    qp, qs = ((loss_of(getattr(tops, q)) + loss_of(getattr(bottoms, q))) / 2 for q in ("qp", "qs"))
     return replace(tops, qp=qp, qs=qs)
 
 
 def t_stars(found: Found, layers: LayeredModel) -> Floats:
     """∫ dt/Q, at the reference frequencies."""
-    return found.spent_s @ np.column_stack([_inverse_q(layers.qp), _inverse_q(layers.qs)]).ravel()
+    return found.spent_s @ np.column_stack([loss_of(layers.qp), loss_of(layers.qs)]).ravel()
 
 
 def summed_spectra(

@@ -1,9 +1,9 @@
 """The Bessel functions of a point source, as tails that follow each point of a contour.
 
 With a = p r, exp(s a) K_m(s a) is the Laplace transform of T_m(1 + u/a) / √(u (u + 2a)) in the lag u, where
-T_m is Chebyshev's polynomial. That is a sum of powers u^(j − ½) a^−j times (u + 2a)^−½, and the last factor is
-so smooth in ln u that its values at a few lags give it at all. So the near field is a short sum of functions
-of p times functions of u, and one convolution for each serves all rays.
+T_m is Chebyshev's polynomial. That is a sum of powers u^(j − ½) a^−j times (u + 2a)^−½, and the last factor
+is so smooth in ln u that its values at a few lags give it at all. So the near field is a short sum of
+functions of p times functions of u, and one convolution for each serves all rays.
 
 The far field is the first power alone, with the last factor taken at u = 0.
 """
@@ -41,7 +41,7 @@ class Expansion:
         series = [
             np.pad(Chebyshev.basis(order)(Polynomial([1, 1])).coef, (0, 3 - order)) for order in range(4)
         ]
-        return np.array(series)[:, : 4 if self.near_field else 1]
+        return np.array(series, float)[:, : 4 if self.near_field else 1]
 
     @cached_property
     def _table(self) -> tuple[Integers, Integers, Integers, Floats]:
@@ -71,7 +71,7 @@ class Expansion:
         if not self.near_field:
             return Lags(1.0, 0.0, 1)
         scale = 2.0 ** np.floor(np.log2(min(2.5 * least_reach_s, 64 * longest_s)))
-        extent = np.ceil(4 * np.log1p(longest_s / scale)) / 4
+        extent = np.ceil(2 * np.log1p(longest_s / scale)) / 2
         # The branch point u = −2a lies a quarter turn or more from the real axis of ln u.
         e_folds = max(4.5, 4.6 * (np.log(longest_s / crossing_s) - 1.9))
         return Lags(float(scale), float(extent), max(2, ceil(e_folds / np.arcsinh(np.pi / extent))))

@@ -15,7 +15,7 @@ BLUR_STEPS = 8
 
 
 def fade_steps(survey: Survey) -> int:
-    """The length of a fade, in fine steps. A short one would turn a doublet that it cuts into a large pulse."""
+    """In fine steps. A short fade would turn a doublet that it cuts into a large pulse."""
     return OVERSAMPLING * max(survey.npts // 8, 4)
 
 

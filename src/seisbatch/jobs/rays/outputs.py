@@ -20,6 +20,10 @@ if TYPE_CHECKING:
 FORMATS = of_greens.FORMATS
 
 _VIEWS = ("section", "rays", "times")
+_PLAIN_COLUMNS = (
+    "source_depth_km", "receiver_depth_km", "distance_km", "name", "time_s", "amplitude", "takeoff_deg",
+    "slowness_s_km", "t_star_s", "caustics",
+)  # fmt: skip
 
 
 def export(
@@ -58,17 +62,16 @@ def _arrivals(result: Result) -> Arrivals:
 
 
 def _export_table(arrivals: Arrivals, output: Path) -> None:
-    from seisbatch.formats.csv_tables import _table
+    from seisbatch.formats.csv_tables import csv_lines
 
-    names = "source_depth_km receiver_depth_km distance_km name time_s amplitude takeoff_deg slowness_s_km t_star_s caustics"
-    columns = {name: getattr(arrivals, name) for name in names.split()}
+    columns = {name: getattr(arrivals, name) for name in _PLAIN_COLUMNS}
     for component, motion in zip("zrt", arrivals.motion.T, strict=True):
         columns |= {
             f"{component}_amplitude": abs(motion),
             f"{component}_phase_deg": np.angle(motion, deg=True).round(6) + 0.0,
         }
     with writing(output) as stream:
-        stream.writelines(piece.encode() for piece in _table(columns))
+        stream.writelines(piece.encode() for piece in csv_lines(columns))
 
 
 def plot(

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field
+
 from seisbatch.batch.work import Work
 from seisbatch.formats.section96 import read_section
 from seisbatch.jobs.greens.schema import TraceKeys, pulse_of, refuse, windows_of
@@ -20,11 +22,11 @@ class RaysKeys(TraceKeys):
     model: str
     source_depths_km: Any
     method: Method | None = None
-    waves: str | list[str] = list(WAVE_TYPES)
+    waves: str | list[str] = Field(default_factory=lambda: list(WAVE_TYPES))
     conversions: Conversions = "all"
     max_segments: int = DEFAULT_SEGMENTS
-    denied_interfaces: list[int] = []  # noqa: RUF012 (pydantic copies defaults)
-    reverberations: dict[str, int] = {}  # noqa: RUF012
+    denied_interfaces: list[int] = Field(default_factory=list)
+    reverberations: dict[str, int] = Field(default_factory=dict)
     near_field: bool = True
     source_x_km: float = 0.0
     direction: Direction = "+x"
@@ -81,7 +83,8 @@ def _survey(job: JobFile, keys: RaysKeys) -> Survey:
         for name in ("source_depths_km", "receiver_depths_km")
     )
     if not keys.times_only:
-        windows = windows_of(job, keys) | {"reduce_by": keys.reduce_by, "damping": keys.damping}
+        windows: dict[str, Any] = windows_of(job, keys)
+        windows |= {"reduce_by": keys.reduce_by, "damping": keys.damping}
         return Survey(source_depths_km=sources, receiver_depths_km=receivers, **windows)
     refuse(job, keys, _OF_TRACES, "with times_only there are no traces")
     windows = windows_of(job, keys.model_copy(update={} if keys.distance_file else {"dt_s": 1.0, "npts": 2}))

@@ -1,4 +1,4 @@
-"""The HDF5 layout of rays: that of a Green's function library, with the arrivals and what they were traced in."""
+"""The HDF5 layout of rays: that of a Green's function library, with the arrivals and the section."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -27,7 +27,7 @@ Result = RayLibrary | Arrivals
 
 _PLACES = ("source_depths_km", "receiver_depths_km", "distances_km")
 _SETTINGS = ("method", "near_field", "attenuation", "source_x_km", "direction")
-_CHUNK_ROWS = 1024
+_CHUNK_ROWS = 256
 
 
 def write(file: Any, problem: RayProblem, sums: Iterable[Summed], **presentation: Any) -> None:
@@ -44,7 +44,7 @@ def write(file: Any, problem: RayProblem, sums: Iterable[Summed], **presentation
     for summed in sums:
         _append(table, summed.columns)
         if problem.traces:
-            spectra[summed.index], file["arrivals_s"][summed.index] = summed.spectra, summed.first_arrivals_s
+            spectra[summed.box], file["arrivals_s"][summed.box] = summed.spectra, summed.first_arrivals_s
 
 
 def _append(table: Any, columns: Mapping[str, Array]) -> None:

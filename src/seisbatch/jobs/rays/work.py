@@ -42,8 +42,9 @@ class RaysWork(CollectsInOrder):
         self.disk_bytes = self.result_bytes + table + 8.0 * distances.sum() * len(functions) * samples
         self.fingerprint = fingerprint(problem, functions)
         sources, receivers, count = survey.shape
+        each = round(distances @ rays / np.prod(survey.shape))
         self.summary = (
-            f"{problem.model.name}: {round(distances @ rays / np.prod(survey.shape)):,} {problem.method} rays x "
+            f"{problem.model.name}: {each:,} {problem.method} rays x "
             f"{sources} source x {receivers} receiver depths x {count} distances, "
             + (f"{survey.npts} samples at {survey.dt_s:g} s" if problem.traces else "times only")
         )

@@ -19,7 +19,7 @@ from seisbatch.rays.sums import t_stars, with_mean_q
 
 FLAGS = (Flag("-R", "keep the rays in cseis96.trc, for cray96"), Flag("-v -V", "list every arrival by name"))
 
-_MOST_TURNS = 3
+_FEW_LAYERS = 6  # up to which a ray is followed in and out of them more than once
 
 
 def main(options: Options) -> None:
@@ -58,9 +58,12 @@ def main(options: Options) -> None:
     rows = rows[wanted[rows]]
 
     tracks: dict[str, Any] = {
-        f"interface {number}": corners for number, corners in enumerate(model.interfaces_km)
+        "model_name": model.name,
+        "source_km": control.source_km,
+        "x_km": x,
+        "layers": len(model),
     }
-    tracks.update(model_name=model.name, source_km=control.source_km, x_km=x, layers=len(model))
+    tracks |= {f"interface {number}": corners for number, corners in enumerate(model.interfaces_km)}
     if "-R" in options:
         paths = list(fan.paths(rays, x))
         drawn = [paths[row] for row in rows if found.wave[row] != SH]
@@ -72,10 +75,8 @@ def main(options: Options) -> None:
         )
     print(f"{model.name}: {len(rows):,} arrivals of {len(control.codes):,} codes at {len(x):,} receivers")
     for row in rows[np.lexsort((found.time_s[rows], found.receiver[rows]))] if "-v" in options else ():
-        size = np.linalg.norm(found.motion[row])
-        print(
-            f"{x[found.receiver[row]]:10.3f} km {found.time_s[row]:11.4f} s {size:11.4e} /km  {found.name[row].decode()}"
-        )
+        size, name = np.linalg.norm(found.motion[row]), found.name[row].decode()
+        print(f"{x[found.receiver[row]]:10.3f} km {found.time_s[row]:11.4f} s {size:11.4e} /km  {name}")
 
 
 def _rays(code: Code, fan: Fan) -> list[RayCode]:
@@ -83,7 +84,8 @@ def _rays(code: Code, fan: Fan) -> list[RayCode]:
     layers, waves = tuple(abs(leg) - 1 for leg in code.legs), tuple(P if leg > 0 else SV for leg in code.legs)
     paths = [layers] * (layers[0] == fan.layer)
     if len(layers) == 1:
-        diving = RayChoice("P", "none", 1 + _MOST_TURNS, range(1, len(fan.model) + 1))
+        turns = 3 if len(fan.model) <= _FEW_LAYERS else 1
+        diving = RayChoice("P", "none", 1 + turns, range(1, len(fan.model) + 1))
         paths = list(dict.fromkeys(ray.layers for ray in enumerate_rays(diving, fan.ends)))
     return [
         RayCode(path, each * (len(path) // len(each)), ())

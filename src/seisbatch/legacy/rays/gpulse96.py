@@ -23,8 +23,9 @@ def main(options: Options) -> None:
     writer = Writer(
         options, receivers, arrays["functions"].tolist(), str(arrays["model_name"]), "genray96 ; gpulse96"
     )
+    source_km, receiver_km = arrays["depths_km"]
     for row, receiver in enumerate(receivers):
-        ray = Ray(receiver.x_km, *arrays["depths_km"], source_medium=tuple(arrays["medium"]))
+        ray = Ray(receiver.x_km, source_km, receiver_km, source_medium=tuple(arrays["medium"]))
         write_blocks(
             sys.stdout.buffer,
             [writer.block(receiver, receiver.start_s(receiver.x_km), ray, arrays[str(row)])],

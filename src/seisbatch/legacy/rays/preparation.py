@@ -5,7 +5,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
@@ -79,9 +81,6 @@ def sketch(
     name: str, tops_km: Floats, source_km: float, receiver_km: float, rays: Sequence[RayCode]
 ) -> Figure:
     """Each path as a zigzag of equal steps, coloured by its number of legs."""
-    from matplotlib.collections import LineCollection
-    from matplotlib.ticker import MaxNLocator
-
     paths = list(dict.fromkeys((ray.layers, ray.down) for ray in rays))
     depths = [
         [source_km, *tops_km[np.add(layers, down)[:-1]], receiver_km] for layers, down in paths[:_MOST_DRAWN]
@@ -91,7 +90,7 @@ def sketch(
     panel = figure.subplots()
     interfaces = [np.array([[0.0, top]]) for top in tops_km]
     draw_layers(panel, interfaces, framing(np.vstack(lines + interfaces)))
-    drawn = LineCollection(lines, array=[len(line) - 1 for line in lines], cmap="viridis", linewidths=0.9)
+    drawn = LineCollection(lines, array=[len(line) - 1 for line in lines], cmap="brg", linewidths=0.9)
     figure.colorbar(panel.add_collection(drawn, autolim=False), label="legs", ticks=MaxNLocator(integer=True))
     draw_ends(panel, (0, source_km), np.array([[1, receiver_km]]))
     panel.set(xlabel="", xticks=[])

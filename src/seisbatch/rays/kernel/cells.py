@@ -1,7 +1,7 @@
 """Generalized rays as piecewise polynomials of time.
 
-Where a ray is smooth it is sampled in a few long cells, which all rays share. Near its onsets it is integrated
-in the square root of the time from them, and enters the shortest cells by its moments.
+Where a ray is smooth it is sampled in a few long cells, which all rays share. Near its onsets it is
+integrated in the square root of the time from them, and enters the shortest cells by its moments.
 """
 
 from typing import Any

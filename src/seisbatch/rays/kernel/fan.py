@@ -1,8 +1,8 @@
 """Rays between straight facets and through linear gradients, where they are arcs of circles.
 
-A ray's signature is the facets that it meets and its caustics, or how it is lost. Between rays of one signature
-the end moves steadily along the surface. So a fan is split wherever the signature changes, however narrow the
-branch, and each piece then holds one ray for every receiver between its ends.
+A ray's signature is the facets that it meets and its caustics, or how it is lost. Between rays of one
+signature the end moves steadily along the surface. So a fan is split wherever the signature changes, however
+narrow the branch, and each piece then holds one ray for every receiver between its ends.
 """
 
 import math
