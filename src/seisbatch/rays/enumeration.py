@@ -21,7 +21,7 @@ DEFAULT_SEGMENTS = 4
 MAX_RAYS = 200_000
 MAX_LEGS = 10_000_000  # of all rays together
 
-_MOST_STATES = 200_000
+_MOST_STATES = 100_000
 _COUNTLESS = 10**30
 _TOP, _BASE = 0, 3  # Places in a layer are ranked downward, with the source and the receiver at 1 and 2.
 
@@ -206,7 +206,7 @@ def _refuse_too_many(rays: int, legs: int, complete: bool) -> None:
     elif legs > MAX_LEGS:
         found = f"{count} rays with {legs:,} legs in all, and the limit is {MAX_LEGS:,} legs"
     else:
-        found = f"{count} rays, with more than {_MOST_STATES:,} different beginnings to follow up"
+        found = f"rays that begin in over {_MOST_STATES:,} different ways, which is too many to count"
     raise FieldError(
         "max_segments", f"this asks for {found}; allow fewer segments or conversions, or deny interfaces"
     )

@@ -34,31 +34,50 @@ def _direction(takeoff: float) -> tuple[float, float, float]:
 
 
 @inlined
-def _next_hit(facets: Facets, layer: int, ray: Any, curvature: float) -> tuple[int, float]:
-    """The first facet through which the ray leaves the layer, and the length of the arc's two tangents."""
+def _facet_at(facets: Facets, interface: int, x: float) -> int:
+    low, high = facets.starts[interface], facets.starts[interface + 1] - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (middle, high) if facets.x[middle] <= x else (low, middle)
+    return low
+
+
+@inlined
+def _crossing(facets: Facets, facet: int, outward: float, ray: Any, curvature: float) -> float:
+    """The length of the two tangents of the arc that leaves the layer through the facet's line."""
     x, z, across, down = ray
-    best, least = -1, _LOST
-    for side in range(2):
-        outward = 2.0 * side - 1.0
-        for facet in range(facets.starts[layer + side], facets.starts[layer + side + 1] - 1):
-            run, drop = facets.x[facet + 1] - facets.x[facet], facets.z[facet + 1] - facets.z[facet]
-            constant = run * (z - facets.z[facet]) - drop * (x - facets.x[facet])
-            linear = run * down - drop * across
-            square = curvature * (0.25 * curvature * constant - 0.5 * (run * across + drop * down))
-            discriminant = linear * linear - 4.0 * square * constant
-            if discriminant <= 0 or (square == 0 and outward * linear <= 0):
-                continue
-            slope = outward * root(discriminant)
-            t = (
-                -2.0 * constant / (linear + slope)
-                if outward * linear > 0
-                else (slope - linear) / (2.0 * square)
-            )
+    run, drop = facets.x[facet + 1] - facets.x[facet], facets.z[facet + 1] - facets.z[facet]
+    constant = run * (z - facets.z[facet]) - drop * (x - facets.x[facet])
+    linear = run * down - drop * across
+    square = curvature * (0.25 * curvature * constant - 0.5 * (run * across + drop * down))
+    discriminant = linear * linear - 4.0 * square * constant
+    if discriminant <= 0 or (square == 0 and outward * linear <= 0):
+        return _LOST
+    slope = outward * root(discriminant)
+    return -2.0 * constant / (linear + slope) if outward * linear > 0 else (slope - linear) / (2.0 * square)
+
+
+@inlined
+def _next_hit(facets: Facets, layer: int, ray: Any, curvature: float) -> tuple[int, float]:
+    """The first facet through which the ray leaves the layer, and its `_crossing`.
+
+    A leg never turns back in x, so facets are tried in its direction, first on the side that it heads for.
+    """
+    x, _, across, down = ray
+    best, least, step, farthest = -1, _LOST, 1 if across > 0 else -1, _LOST
+    for turn in range(2):
+        side = turn ^ int(down > 0)
+        facet = _facet_at(facets, layer + side, x - step * _TOUCHING_KM)
+        while facets.starts[layer + side] <= facet < facets.starts[layer + side + 1] - 1:
+            if step * facets.x[facet + (step < 0)] > farthest + _TOUCHING_KM:
+                break
+            t = _crossing(facets, facet, 2.0 * side - 1.0, ray, curvature)
             if -_TOUCHING_KM < t < least:
                 half_turn = 0.5 * curvature * t
                 reached = x + t * (across + half_turn * down) / (1.0 + half_turn * half_turn)
                 if facets.x[facet] - _TOUCHING_KM <= reached <= facets.x[facet + 1] + _TOUCHING_KM:
-                    best, least = facet, t
+                    best, least, farthest = facet, t, step * reached
+            facet += step
     return best, least
 
 
