@@ -31,7 +31,7 @@ def keys_of(
     required: Collection[str] = (),
     fallback: Callable[..., Any] | None = None,
 ) -> list[Key]:
-    """Required keys come first. One that is left as None has the default of that argument of `fallback`."""
+    """A key that is left as None has the default of that argument of `fallback`."""
     docstrings, keys = _docstrings(schema), []
     arguments = inspect.signature(fallback).parameters if fallback else {}
     for name, field in schema.model_fields.items():
@@ -50,7 +50,13 @@ def keys_of(
             if f'"{choice}"' not in (default + meaning).lower():
                 raise UndocumentedError(f'{where} may be "{choice}"; say so in its docstring')
         keys.append(Key(schema, name, default or described, meaning, prefix))
-    return sorted(keys, key=lambda key: key.default != "required")
+    return sorted(keys, key=_place)
+
+
+def _place(key: Key) -> tuple[bool, ...]:
+    """The kind, what is required, the method, and then the rest as the schema has them."""
+    optional, inherited = key.default != "required", key.name not in key.schema.__annotations__
+    return key.name != "kind", optional, key.name != "method", inherited and not optional
 
 
 def with_table(keys: list[Key], name: str, schema: type[Table], **options: Any) -> list[Key]:

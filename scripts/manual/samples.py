@@ -34,6 +34,7 @@ JOBS = {
         f'method = "receiver_functions"\nmodel = "CUS.mod"\n{_WINDOW}slownesses_s_km = 0.06\ngaussian = 0.2',
     ),
     "dispersion": ("dispersion", 'model = "CUS.ti"\nperiods_s = [5, 9]\ndepths_km = 3\nderivatives = true'),
+    "rays": ("rays", f'model = "ramp.mod"\nsource_depths_km = 12\ndistances_km = [30, 60]\n{_WINDOW}'),
     "modes": ("modes", 'model = "prem"\nfmax_mhz = 2\nkernels = true\ncowling_above_mhz = 1.5'),
     "seismograms": (
         "seismograms",

@@ -37,28 +37,17 @@ class PulseKeys(Table):
     """Whether time counts from the middle of the pulse."""
 
 
-class GreensKeys(Table):
+class TraceKeys(Table):
+    """Those that every kind with a library of Green's functions has."""
+
     kind: str
     """`"greens"`."""
-    model: str | None = None
-    """A model96 file: solid and [fluid](#fluids) layers, isotropic or transversely isotropic, flat or
-    spherical."""
     output: str | None = None
     """The result file. Default: the job's name, with `.h5`."""
-    method: Literal[
-        "wavenumber", "modes", "wholespace", "plane_waves", "static", "receiver_functions", "superposition"
-    ] = "wavenumber"
-    """Or [`"modes"`](#summing-modes), or `"wholespace"`: the exact field of the first layer, without
-    boundaries. See also [`"plane_waves"`, `"receiver_functions"`](plane-waves.md), [`"static"` and
-    `"superposition"`](fields.md)."""
-    source_depths_km: Any = None
-    """Positive down. A source on an interface is in the layer below."""
     receiver_depths_km: Any = 0.0
     """Positive down too."""
     distances_km: Any = None
     """0 is allowed."""
-    slownesses_s_km: Any = None
-    """Given as distances are. For receiver functions, the incident wave must travel in the half-space."""
     dt_s: float | None = None
     """The sampling interval."""
     npts: int | None = None
@@ -73,12 +62,37 @@ class GreensKeys(Table):
     """What x is; or `"depth"` (the difference) or `"range"` (the straight line)."""
     damping: float = DEFAULT_DAMPING
     """Late waves wrap in weakened by exp(−damping); up to 12."""
+    attenuation: AttenuationLaw = "futterman"
+    """Or `"kjartansson"`, `"noncausal"`; see [conventions](conventions.md#attenuation)."""
+    source_waves: Any = WAVES
+    """Those that leave the source: [keep some](#parts-of-the-field), or the pairs `"up"`, `"down"`, `"P"`,
+    `"S"`."""
+    functions: list[str] | None = None
+    """Those to keep, such as `["ZEX", "REX"]`. Default: all."""
+    quantity: Quantity = "velocity"
+    """Or `"displacement"`, `"acceleration"`."""
+    pulse: dict[str, Any] = Field(default_factory=dict)
+    """A table for the [source time function](conventions.md#pulses)."""
+
+
+class GreensKeys(TraceKeys):
+    model: str | None = None
+    """A model96 file: solid and [fluid](#fluids) layers, isotropic or transversely isotropic, flat or
+    spherical."""
+    method: Literal[
+        "wavenumber", "modes", "wholespace", "plane_waves", "static", "receiver_functions", "superposition"
+    ] = "wavenumber"
+    """Or [`"modes"`](#summing-modes), or `"wholespace"`: the exact field of the first layer, without
+    boundaries. See also [`"plane_waves"`, `"receiver_functions"`](plane-waves.md), [`"static"` and
+    `"superposition"`](fields.md)."""
+    source_depths_km: Any = None
+    """Positive down. A source on an interface is in the layer below."""
+    slownesses_s_km: Any = None
+    """Given as distances are. For receiver functions, the incident wave must travel in the half-space."""
     top: Boundary = "free"
     """Or `"rigid"`, `"halfspace"`."""
     bottom: Boundary = "halfspace"
     """Or `"free"`, `"rigid"`, at the base of the last layer."""
-    attenuation: AttenuationLaw = "futterman"
-    """Or `"kjartansson"`, `"noncausal"`; see [conventions](conventions.md#attenuation)."""
     phase_velocities_km_s: list[float] | None = None
     """Four rising speeds: all passes between the middle two, and nothing beyond the outer two. Begin with
     `0, 0` or end with `inf, inf` to leave a side open."""
@@ -90,20 +104,11 @@ class GreensKeys(Table):
     """Whether to add the derivatives that give [strain, stress and rotation](fields.md)."""
     modes: int | None = None
     """For [a sum of modes](#summing-modes): how many of the slowest Love and Rayleigh modes. Default: all."""
-    source_waves: Any = WAVES
-    """Those that leave the source: [keep some](#parts-of-the-field), or the pairs `"up"`, `"down"`, `"P"`,
-    `"S"`."""
     receiver_waves: Any = WAVES
-    """The same, of those that arrive."""
+    """As `source_waves`, for those that arrive."""
     true_phase: bool = False
     """For the p-τ response: whether to leave the phases as a Hankel transform of the traces would have
     them."""
-    functions: list[str] | None = None
-    """Those to keep, such as `["ZEX", "REX"]`. Default: all."""
-    quantity: Quantity = "velocity"
-    """Or `"displacement"`, `"acceleration"`."""
-    pulse: dict[str, Any] = Field(default_factory=dict)
-    """A table for the [source time function](conventions.md#pulses)."""
     wave: Incidence = "p"
     """For receiver functions: the incident wave; or `"s"`."""
     gaussian: float = 1.0
@@ -194,13 +199,13 @@ def _problem(job: JobFile, keys: GreensKeys, model: LayeredModel) -> Problem:
         slownesses = listed_values(job, "slownesses_s_km", keys.slownesses_s_km, "slowness")
         window = {name: getattr(keys, name) for name in ("dt_s", "npts", "start_s", "damping")}
         return plane_wave_problem(model, slownesses, depths | window, **settings)
-    survey = Survey(**(depths | _windows(job, keys)), reduce_by=keys.reduce_by, damping=keys.damping)
+    survey = Survey(**(depths | windows_of(job, keys)), reduce_by=keys.reduce_by, damping=keys.damping)
     corners = None if keys.phase_velocities_km_s is None else tuple(keys.phase_velocities_km_s)
     method: Any = keys.method
     return Problem(model, survey, method, phase_velocities_km_s=corners, **settings)
 
 
-def _windows(job: JobFile, keys: GreensKeys) -> dict[str, Any]:
+def windows_of(job: JobFile, keys: TraceKeys) -> dict[str, Any]:
     if keys.distance_file is not None:
         refuse(job, keys, _WINDOW, "distance_file sets this already")
         return read_distance_file(job.input("distance_file", keys.distance_file))._asdict()
@@ -227,7 +232,7 @@ def _functions(job: JobFile, keys: GreensKeys, problem: "Problem | ModalSum") ->
     return tuple(name for name in problem.functions if name[:3] in asked)
 
 
-def pulse_of(job: JobFile, keys: GreensKeys, survey: Survey) -> Pulse:
+def pulse_of(job: JobFile, keys: TraceKeys, survey: Survey) -> Pulse:
     table = job.parse_table(PulseKeys, keys.pulse, "pulse")
     shape = table.shape or ("parabolic" if table.file is None else "samples")
     if (shape == "samples") != (table.file is not None):
@@ -248,7 +253,7 @@ def _modal_sum(job: JobFile, keys: GreensKeys, model: LayeredModel, output: Path
         depths: dict[str, Any] = {
             name: listed_values(job, name, getattr(keys, name), "depth") for name in names
         }
-        survey = Survey(**(depths | _windows(job, keys)), reduce_by=keys.reduce_by)
+        survey = Survey(**(depths | windows_of(job, keys)), reduce_by=keys.reduce_by)
         total = ModalSum(model, survey, keys.attenuation, keys.modes, keys.strain)
         if keys.functions is not None:
             total = replace(total, functions=_functions(job, keys, total))
