@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from seisbatch.errors import InputError
 from seisbatch.formats.mt5.layout import Column, Cursor, Layout, require_within
-from seisbatch.formats.text import Line
+from seisbatch.formats.text import Line, is_filled
 
 NAME = "M5STATIO.DAT"
 
@@ -35,7 +35,7 @@ def read_sites(path: Path) -> dict[str, Site]:
     for line in Cursor(path, "list of stations").rest():
         if line.text[:4].strip().lower() in (_END, "zzzz"):
             break
-        if line.text.lstrip()[0] not in "'#":
+        if is_filled(line) and not line.text.lstrip().startswith("'"):
             site = _site(line)
             if sites.setdefault(site.code.lower(), site)[1:3] != site[1:3]:
                 raise line.error(f"{site.code} is here a second time, at another place; remove one")
@@ -59,7 +59,8 @@ def _is_shifted(text: str) -> bool:
     """Whether the longitude has the programs' nine columns, and not the appendix's eight."""
     if text[18:20].count(" ") == 0:  # Column 20 then ends it, unless it starts a number of four digits.
         return not (text[19:23].isdigit() and text[23] == " ")
-    return text[24:26] == "  " and text[26].isdigit() and not text[27].isdigit()
+    number_ends_later = text[23].isdigit() and text[24] == " "
+    return number_ends_later or (text[24:26] == "  " and text[26].isdigit() and not text[27].isdigit())
 
 
 def site_lines(sites: Iterable[Site]) -> list[str]:
