@@ -84,7 +84,7 @@ def _survey(file: Any, entries: list[Entry]) -> None:
         found = entry.found.setdefault(name, [])
         if dataset is None or entry.is_group:
             continue
-        if not _has_axes(dataset, entry.axes, lengths):
+        if not _has_axes(dataset, entry.axes, {} if name == "*" else lengths):
             raise UndocumentedError(f"{where} has the shape {dataset.shape}, not {entry.axes}; mend the axes")
         found.append(("text" if dataset.dtype == object else dataset.dtype.name, dataset.attrs.get("units")))
 

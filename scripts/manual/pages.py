@@ -4,6 +4,7 @@ A page asks for one with the lines `<!-- write-docs: NAME -->` and `<!-- end -->
 """
 
 import re
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -16,8 +17,10 @@ from seisbatch.jobs import layout
 from seisbatch.jobs.dispersion.schema import DispersionKeys
 from seisbatch.jobs.greens import record_store, scenario
 from seisbatch.jobs.greens import schema as greens
+from seisbatch.jobs.jobfile import Table
 from seisbatch.jobs.kinds import KINDS, kind_module
 from seisbatch.jobs.modes.schema import ModesKeys
+from seisbatch.jobs.rays.schema import RaysKeys
 from seisbatch.jobs.relocate.model import BlockKeys
 from seisbatch.jobs.relocate.schema import RelocateKeys
 from seisbatch.jobs.seismograms.schema import SeismogramsKeys
@@ -31,23 +34,28 @@ from seisbatch.waveforms.faults import FiniteFault
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 _TAKEN = {method: " ".join(names).split() for method, names in greens._KEYS.items()}
+_EXTENDS = {"tomography": "relocate", "rays": "greens"}
 _MARKED = re.compile(r"^(<!-- write-docs: (.+?) -->\n)(?:(?!<!-- ).*\n)*(?=<!-- end -->$)", re.MULTILINE)
 
 
 def key_lists() -> dict[str, list[Key]]:
     """By the name of their table."""
-    own = TomographyKeys.__annotations__
     return _greens_key_lists() | {
         "dispersion keys": keys_of(DispersionKeys),
+        "rays keys": _own_keys(RaysKeys),
         "modes keys": keys_of(ModesKeys),
         "seismograms keys": keys_of(SeismogramsKeys),
         "relocate keys": keys_of(RelocateKeys),
-        "tomography keys": [key for key in keys_of(TomographyKeys) if key.name in own],
+        "tomography keys": _own_keys(TomographyKeys),
         "blocks keys": keys_of(BlockKeys),
         "source keys": with_table(keys_of(SourceKeys, fallback=Settings), "rupture", RuptureKeys),
         "subevents keys": keys_of(GuessKeys),
         "slurm keys": keys_of(SlurmKeys, fallback=Request),
     }
+
+
+def _own_keys(schema: type[Table]) -> list[Key]:
+    return [key for key in keys_of(schema) if key.name in schema.__annotations__]
 
 
 def _greens_key_lists() -> dict[str, list[Key]]:
@@ -74,10 +82,16 @@ def key_tables() -> dict[str, str]:
     fixed = quoted([name for name in sweep._FIXED_KEYS if name != "sweep"])
     return {name: key_table(keys) for name, keys in lists.items()} | {
         "slurm keys": key_table(lists["slurm keys"], _submit_flags()),
+        "rays keys": f"{_shared_with_greens()}\n\n{key_table(lists['rays keys'])}",
         "greens methods": _method_table(lists["greens keys"]),
         "sweep keys": f"Up to {sweep.MOST_MEMBERS:,} members may differ in any keys but these: {fixed}.\n\n"
         + table(["Under `[sweep]`", "The key takes"], list(map(list, sweep.FORMS.items()))),
     }
+
+
+def _shared_with_greens() -> str:
+    names = quoted([name for name in greens.TraceKeys.model_fields if name != "kind"])
+    return textwrap.fill(f"These are as in [a `greens` job](greens.md#keys): {names}. Its own are:", 120)
 
 
 def _method_table(keys: list[Key]) -> str:
@@ -104,7 +118,7 @@ def layout_tables(results: Mapping[str, Path]) -> dict[str, str]:
     tables = {"common layout": layout_table(layout.LAYOUT, [results["sweep"]], outlines["sweep"])}
     for name, outline in outlines.items():
         files = [results[sample] for sample in samples.get(name, name).split()]
-        inherited = [outlines["relocate"]] * (name == "tomography")
+        inherited = [outlines[_EXTENDS[name]]] if name in _EXTENDS else []
         version = stores.get(name, stores["greens"]).FORMAT_VERSION
         tables[f"{name} layout"] = (
             f"Format {version}, with [what every result has](running.md#result-files) and:\n\n"

@@ -1,0 +1,120 @@
+"""The keys of a `rays` job."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from seisbatch.batch.work import Work
+from seisbatch.formats.section96 import read_section
+from seisbatch.jobs.greens.schema import TraceKeys, pulse_of, refuse, windows_of
+from seisbatch.jobs.jobfile import JobFile
+from seisbatch.jobs.rays.work import RaysWork
+from seisbatch.jobs.values import listed_values
+from seisbatch.rays.compute import places_only
+from seisbatch.rays.enumeration import DEFAULT_SEGMENTS, WAVE_TYPES, Conversions, RayChoice
+from seisbatch.rays.problem import Direction, Method, RayProblem
+from seisbatch.waveforms.mechanisms import FUNCTIONS
+from seisbatch.waveforms.survey import Survey
+
+
+class RaysKeys(TraceKeys):
+    model: str
+    """A model96 file: 1-D or 2-D, of constant or variable velocity."""
+    source_depths_km: Any
+    """Given as in a `greens` job."""
+    method: Method | None = None
+    """`"generalized"`, which needs level layers of constant velocity, or `"asymptotic"`. Default: the first,
+    if the model allows."""
+    waves: str | list[str] = Field(default_factory=lambda: list(WAVE_TYPES))
+    """Those that a ray may travel as."""
+    conversions: Conversions = "all"
+    """Where P and SV convert; or at `"reflection"`, at `"transmission"`, or `"none"`."""
+    max_segments: int = DEFAULT_SEGMENTS
+    """The most legs of a ray, between the source, interfaces, turns and the receiver."""
+    denied_interfaces: list[int] = Field(default_factory=list)
+    """Those that neither reflect nor convert; 1 is the surface."""
+    reverberations: dict[str, int] = Field(default_factory=dict)
+    """The most legs in a layer, by its number, as in `{ 1 = 3 }`."""
+    near_field: bool = True
+    """Whether generalized rays have it."""
+    source_x_km: float = 0.0
+    """The source's place in a 2-D model."""
+    direction: Direction = "+x"
+    """Which way the receivers lie from it; or `"-x"`."""
+    times_only: bool = False
+    """Whether to find the arrivals alone, without traces."""
+
+
+_OF_TRACES = (
+    "dt_s npts start_s reduction_km_s reduce_by damping functions quantity pulse near_field attenuation"
+)
+
+
+def prepare(job: JobFile, output: Path | None) -> Work:
+    keys = job.parse(RaysKeys)
+    model = read_section(job.input("model", keys.model)).renamed(keys.model)
+    with job.blaming_keys():
+        choice = RayChoice(
+            keys.waves, keys.conversions, keys.max_segments, keys.denied_interfaces, _limits(job, keys)
+        )
+        problem = RayProblem(
+            model,
+            _survey(job, keys),
+            keys.method,
+            choice,
+            keys.source_waves,
+            keys.near_field,
+            keys.attenuation,
+            keys.source_x_km,
+            keys.direction,
+            not keys.times_only,
+        )
+        if problem.generalized:
+            refuse(
+                job,
+                keys,
+                "attenuation",
+                'generalized rays are elastic, unlike those of method = "asymptotic"',
+            )
+        else:
+            refuse(job, keys, "near_field", "asymptotic rays have no near field")
+        pulse = pulse_of(job, keys, problem.survey)
+        functions = _functions(job, keys)
+        work = RaysWork(
+            problem, job.output(keys.output, output), functions, pulse, keys.quantity, job.provenance()
+        )
+    if problem.traces:
+        with job.blaming_keys("pulse"):
+            pulse.sample(problem.survey.dt_s, problem.survey.npts)
+    return work
+
+
+def _survey(job: JobFile, keys: RaysKeys) -> Survey:
+    sources, receivers = (
+        listed_values(job, name, getattr(keys, name), "depth")
+        for name in ("source_depths_km", "receiver_depths_km")
+    )
+    if not keys.times_only:
+        windows: dict[str, Any] = windows_of(job, keys)
+        windows |= {"reduce_by": keys.reduce_by, "damping": keys.damping}
+        return Survey(source_depths_km=sources, receiver_depths_km=receivers, **windows)
+    refuse(job, keys, _OF_TRACES, "with times_only there are no traces")
+    windows = windows_of(job, keys.model_copy(update={} if keys.distance_file else {"dt_s": 1.0, "npts": 2}))
+    return places_only(sources, receivers, windows["distances_km"])
+
+
+def _limits(job: JobFile, keys: RaysKeys) -> dict[int, int]:
+    for layer in keys.reverberations:
+        if not (layer.isascii() and layer.isdigit() and len(layer) < 10):
+            raise job.error(
+                "reverberations", f"{layer!r} is not a layer's number; write as in {{ 1 = 4, 2 = 2 }}"
+            )
+    return {int(layer): most for layer, most in keys.reverberations.items()}
+
+
+def _functions(job: JobFile, keys: RaysKeys) -> tuple[str, ...]:
+    asked = FUNCTIONS if keys.functions is None else [name.upper() for name in keys.functions]
+    if not asked or not set(asked) <= set(FUNCTIONS):
+        raise job.error("functions", f"{keys.functions} cannot be used; list some of {', '.join(FUNCTIONS)}")
+    return tuple(name for name in FUNCTIONS if name in asked)
