@@ -34,7 +34,7 @@ REFUSALS = {
         all_but(
             """distances.txt depths.txt periods.txt pulse.txt amplitudes.txt times.txt speeds.txt
             curves.surf96 curves.mft96 deck.txt polynomial.txt planet.nd receivers.csv
-            picks.pha picks.real picks.tomoatt
+            denied.txt reverberations.txt picks.pha picks.real picks.tomoatt
             picks.obs picks.cnv picks.arc picks.nordic picks.csv travel_times.csv events.csv stations.csv
             stations.nll stations.velest layers.csv layers.velest"""
         ),

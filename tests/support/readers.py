@@ -11,10 +11,12 @@ from unittest.mock import patch
 import numpy as np
 
 from seisbatch import BlockModel, read_model96, read_picks, read_radial_model
-from seisbatch.formats import hspec96_dat, lists, sdisp96_dat, surf96
+from seisbatch.formats import cseis96_dat, hspec96_dat, lists, ray_lists, sdisp96_dat, surf96
 from seisbatch.formats.body_waves.segments import read_segments
+from seisbatch.formats.cseis96_amp import read_amplitudes
 from seisbatch.formats.events import read_events
 from seisbatch.formats.file96 import read_file96
+from seisbatch.formats.genray96_files import read_ray_file
 from seisbatch.formats.hspec96_grn import GrnFile
 from seisbatch.formats.ipg import read_ipg
 from seisbatch.formats.modal_distances import read_distance_rows
@@ -31,6 +33,7 @@ from seisbatch.formats.plt import pictures_in
 from seisbatch.formats.pole_zero import read_pole_zero
 from seisbatch.formats.response_tables import read_response_tables
 from seisbatch.formats.sac import read_sac
+from seisbatch.formats.section96 import read_section
 from seisbatch.formats.sphypit import arrivals
 from seisbatch.formats.sphypit import model as blocks
 from seisbatch.formats.stations import read_stations
@@ -95,7 +98,7 @@ def answers(program):
 
 
 def distances(path):
-    return lists.read_distance_file(path), read_distance_rows(path)
+    return lists.read_distance_file(path), read_distance_rows(path), ray_lists.read_receivers(path)
 
 
 def picks(path, **options):
@@ -167,6 +170,12 @@ TEXT_READERS = {
     "places.txt": read_places,
     "hspec96.dat": hspec96_dat.read_control,
     "sdisp96.dat": sdisp96_dat.read_control,
+    "section.mod": read_section,
+    "denied.txt": ray_lists.read_denied,
+    "reverberations.txt": ray_lists.read_reverberations,
+    "genray96.ray": read_ray_file,
+    "cseis96.dat": cseis96_dat.read_control,
+    "cseis96.amp": read_amplitudes,
     "traces.f96": traces,
     "trace.sac": sac_text,
     "curves.surf96": surf96.read_surf96,

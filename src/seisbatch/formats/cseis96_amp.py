@@ -8,6 +8,7 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
+from seisbatch.formats.control_lines import whole_number
 from seisbatch.formats.cseis96_dat import receiver_line
 from seisbatch.formats.fortran import e_format
 from seisbatch.formats.free_numbers import Records
@@ -16,6 +17,7 @@ from seisbatch.formats.ray_lists import Receiver, receiver_of
 from seisbatch.rays.arrivals import Found
 from seisbatch.rays.codes import SH, SV
 from seisbatch.rays.coefficients import Solid
+from seisbatch.rays.enumeration import MAX_RAYS
 
 AMPLITUDE_PATH = Path("cseis96.amp")
 
@@ -118,6 +120,7 @@ def read_amplitudes(path: Path) -> Amplitudes:
         if row[1] not in range(1, count + 1) or row[8] not in (1, 2, 3) or min(row[9:11]) <= 0 or row[11] < 0:
             problem = f"an arrival has a receiver up to {count}, a wave up to 3, and a solid; mend this one"
             raise records.line.error(problem)
+        whole_number(records.line, "NCODE", row[0], 1, MAX_RAYS)
         rows.append(row)
     table = np.reshape(rows, (-1, len(_COLUMNS))).T
     code, receiver, wave = table[[0, 1, 8]].astype(int) - 1

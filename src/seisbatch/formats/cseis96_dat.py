@@ -112,7 +112,8 @@ def read_control(path: Path) -> Control:
     name, lines = named_lines(path, "control file")
     records = Records(path, lines)
     records.take(1, "the print switch")
-    model = _read_model(records, name)
+    with np.errstate(over="ignore", invalid="ignore"):  # The model refuses what overflows.
+        model = _read_model(records, name)
     records.take(4, "the limits of the plot")
     count, _, dimensions, *_ = records.whole(6, "the switches")
     if count >= 0 or dimensions != _POINT_SOURCE:

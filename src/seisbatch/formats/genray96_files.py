@@ -8,7 +8,7 @@ from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
 from seisbatch.formats.fortran import e_format, i_format
 from seisbatch.formats.free_numbers import Records
-from seisbatch.formats.text import Line, read_lines
+from seisbatch.formats.text import Line, is_filled, read_lines
 from seisbatch.rays.codes import SH, RayCode, headings
 from seisbatch.rays.enumeration import MAX_RAYS, Ends
 
@@ -109,6 +109,6 @@ def named_lines(path: Path, what: str) -> tuple[str, list[Line]]:
     """The model's name, with which the ray programs' files begin, and the lines after it."""
     lines = read_lines(path, what)
     for place, line in enumerate(lines):
-        if line.text.strip():
+        if is_filled(line):
             return line.text.strip(), lines[place + 1 :]
     raise InputError.at(path, None, f"the {what} is empty; run the program that writes it again")

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from seisbatch.formats.lists import read_distance_file
+from seisbatch.formats.lists import data_rows, read_distance_file
 from seisbatch.formats.sdisp96_dat import MAX_NPTS
-from seisbatch.formats.text import Line, read_lines, with_content
+from seisbatch.formats.text import Line, read_lines, split_titles
 
 
 class Receiver(NamedTuple):
@@ -23,8 +23,8 @@ class Receiver(NamedTuple):
 
 def read_receivers(path: Path) -> list[Receiver]:
     """Each row keeps its own sampling."""
-    count = len(read_distance_file(path).distances_km)
-    lines = list(with_content(read_lines(path, "distance file")))[-count:]
+    read_distance_file(path)  # for its checks
+    lines = data_rows(path, "distance file")
     return [receiver_of(line._replace(text=" ".join(line.tokens()[:5]))) for line in lines]
 
 
@@ -48,9 +48,9 @@ def read_reverberations(path: Path) -> dict[int, int]:
 
 
 def _whole_rows(path: Path, what: str, names: tuple[str, ...]) -> list[list[int]]:
-    """As in CPS, a row that starts with 0 or less ends the list. A first line of words is a heading."""
-    lines, rows = list(with_content(read_lines(path, what))), []
-    for line in lines[bool(lines) and not any(map(str.isdigit, lines[0].content)) :]:
+    """As in CPS, a row that starts with 0 or less ends the list. Titles may stand above it."""
+    rows = []
+    for line in split_titles(read_lines(path, what))[1]:
         values = line.numbers(names)
         if values[0] <= 0:
             break
