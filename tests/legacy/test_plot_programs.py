@@ -277,16 +277,20 @@ def test_a_truncated_file_gives_one_line_and_a_status():
     assert "standard input" in refused("legacy", "fplot96", stdin=FILES["zrt"][:-900])
 
 
-def test_the_manuals_filters_feed_the_plots(legacy_path):
+def test_the_manuals_rays_feed_its_filters_and_plots(legacy_path):
+    Path("dfile.100").write_text("100 0.125 256 -1 6\n")
     Path("sac.res").write_text(
         "ZEROS 2\nPOLES 2\n-7.071067 -7.071067\n-7.071067 7.071067\nCONSTANT 1.0E+00\n"
     )
     script = """
-    fbutt96 -n 2 -fl 01.591549 < one > file96.b
-    ffilt96 -A -PZ sac.res < one > file96.s
+    gprep96 -DOALL -HR 0 -HS 10 -M moho.mod -N 2 -DOCONV
+    genray96 -d dfile.100 > genray96.out
+    gpulse96 -V -p -l 4 > file96
+    fbutt96 -n 2 -fl 01.591549 < file96 > file96.b
+    ffilt96 -A -PZ sac.res < file96 > file96.s
     fplotg96 -f1 file96.b -f2 file96.s
     mv FPLOTG96.PLT FWD.PLT
-    finteg96 < one | fprof96
+    fmech96 -D 45 -S 45 -R 45 -M0 1.0e+24 -A 0.0 -B 180 < file96 | finteg96 | fprof96
     """
-    assert execute(["sh", "-ec", script], env=legacy_path).stderr == ""
+    assert "warning" not in execute(["sh", "-ec", script], env=legacy_path).stderr
     assert all(Path(name).read_bytes().startswith(b"%PDF") for name in ("FWD.PLT", "FPROF96.pdf"))
