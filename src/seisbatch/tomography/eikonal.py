@@ -11,11 +11,10 @@ from seisbatch.compiled import LANES
 from seisbatch.compiled.cache import Kernel, aligned_zeros
 from seisbatch.earth.blocks import BlockModel
 from seisbatch.tomography.geometry import Geometry, flat_depth, flattened, true_depth
-from seisbatch.tomography.kernel.layout import COS_Y, RADIUS_KM, Grid, X, Y, Z
+from seisbatch.tomography.kernel.layout import COS_Y, RADIUS_KM, UNREACHED, Grid, X, Y, Z
 from seisbatch.tomography.picks import Picks
 
 _SWEEP = Kernel("seisbatch.tomography.kernel.sweeping", "sweep")
-_UNREACHED = 1e4
 _SETTLED_S = 0.003  # The round after one that changed no time by more changes next to nothing.
 _MOST_ROUNDS = 12
 _GROWTH = 1.3  # of the spacing from node to node, beyond the last faces
@@ -52,7 +51,7 @@ class Eikonal:
         self.field_of = np.zeros((len(picks.stations), 2), np.int64)
         self._groups: list[tuple[int, Integers]] = []
         for phase in range(2):
-            used = np.unique(picks.station[picks.phase == phase])
+            used = _by_neighbourhood(np.unique(picks.station[picks.phase == phase]), self._points[:, [X, Y]])
             self.field_of[used, phase] = LANES * len(self._groups) + np.arange(len(used))
             self._groups += [
                 (phase, np.resize(used[at : at + LANES], LANES)) for at in range(0, len(used), LANES)
@@ -91,12 +90,14 @@ class Eikonal:
         def solve_group(index: int) -> Array:
             phase, stations = self._groups[index]
             tau, change = aligned_zeros((*np.add(self.shape[2:], 2), LANES)), np.zeros(LANES)
-            tau += _UNREACHED
+            tau += UNREACHED
             arguments = (
                 bordered,
                 slowness[phase][cells],
                 self._points[stations].T[[X, Y, Z, COS_Y]],
                 tau,
+                np.full(tau.size // LANES, 255, np.uint8),
+                aligned_zeros((len(bordered.x), 3 * LANES)),
                 change,
             )
             for _ in range(_MOST_ROUNDS):
@@ -106,6 +107,16 @@ class Eikonal:
             return np.moveaxis(tau[1:-1, 1:-1, 1:-1], -1, 0).astype(np.float32, order="C")
 
         return store(name, self.shape, solve_group).reshape(-1, *self.shape[2:])
+
+
+def _by_neighbourhood(stations: Integers, places: Floats) -> Integers:
+    """In an order that gives each vector stations close together, whose waves need the same sweeps."""
+    if len(stations) <= LANES:
+        return stations
+    widest = np.ptp(places[stations], axis=0).argmax()
+    ordered = stations[np.argsort(places[stations, widest], kind="stable")]
+    halves = np.split(ordered, [LANES * -(-len(stations) // (2 * LANES))])
+    return np.concatenate([_by_neighbourhood(half, places) for half in halves])
 
 
 def _grid(model: BlockModel, places: Floats, spacing: float, growth: float) -> Grid:

@@ -6,6 +6,9 @@ from seisbatch.arrays import Array, Floats, Integers
 
 RADIUS_KM = 6371.0
 
+UNREACHED = 1e4
+"""What a field holds where no wave has come yet."""
+
 X, Y, Z, SIN_X, COS_X, SIN_Y, COS_Y, STRETCH = range(8)
 """The columns of an array of points. `STRETCH` is the local radius of the ellipsoid over the sphere's."""
 
