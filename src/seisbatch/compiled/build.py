@@ -17,6 +17,11 @@ from seisbatch.compiled.processor import target_machine
 
 def build_object(kernel: Any, arguments: tuple[Any, ...]) -> bytes:
     """Machine code for `kernel` on arguments of these types, which it takes as `Packed` words."""
+    return target_machine().emit_object(optimised_module(kernel, arguments))
+
+
+def optimised_module(kernel: Any, arguments: tuple[Any, ...]) -> Any:
+    """The same as LLVM's intermediate code, in one function."""
     kinds = _numba_type(arguments)
 
     @intrinsic
@@ -36,14 +41,13 @@ def build_object(kernel: Any, arguments: tuple[Any, ...]) -> bytes:
             function.name = ENTRY_POINT
         elif not function.is_declaration:
             function.linkage = "internal"
-    machine = target_machine()
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+    passes = llvm.create_pass_builder(target_machine(), llvm.create_pipeline_tuning_options(speed_level=2))
     passes.getModulePassManager().run(module, passes)
     # An unresolved symbol would end the process when the code is loaded, so it is refused here.
     outside = [f.name for f in module.functions if f.is_declaration and not f.name.startswith("llvm.")]
     if outside:
         raise TypeError(f"{kernel.__name__} may not allocate, raise or call a library, but needs {outside}")
-    return machine.emit_object(module)
+    return module
 
 
 def _numba_type(value: Any) -> Any:

@@ -39,22 +39,24 @@ class Kernel:
     """
 
     def __init__(self, module: str, name: str) -> None:
-        self._module, self._name = module, name
+        self.module, self.name = module, name
         self._loaded: dict[str, Callable[[bytes], None]] = {}
 
     def __call__(self, *arguments: Any) -> None:
-        packed = Packed(*arguments)
+        self.run(Packed(*arguments))
+
+    def run(self, packed: "Packed") -> None:
         if packed.signature not in self._loaded:
-            self._loaded[packed.signature] = _load(self._object_code(packed.signature, packed.values))
+            self._loaded[packed.signature] = load(self._object_code(packed.signature, packed.values))
         self._loaded[packed.signature](packed.words)
 
     def _object_code(self, signature: str, arguments: tuple[Any, ...]) -> bytes:
-        package = importlib.import_module(self._module.rpartition(".")[0])
-        key = hashlib.sha256(f"{self._module} {signature} {processor()}".encode())
+        package = importlib.import_module(self.module.rpartition(".")[0])
+        key = hashlib.sha256(f"{self.module} {signature} {processor()}".encode())
         for folder in (Path(__file__).parent, Path(package.__path__[0])):
             for source in sorted(folder.glob("*.py")):
                 key.update(source.read_bytes())
-        name = f"{self._name}-{key.hexdigest()[:24]}.o"
+        name = f"{self.name}-{key.hexdigest()[:24]}.o"
         if code := _read_checked(_preferred_folder() / name):
             return code
         path = cache_folder() / name
@@ -65,7 +67,7 @@ class Kernel:
             _announce_compiling()
             from seisbatch.compiled.build import build_object
 
-            code = build_object(getattr(importlib.import_module(self._module), self._name), arguments)
+            code = build_object(getattr(importlib.import_module(self.module), self.name), arguments)
             with replacing(path) as draft:
                 draft.write_bytes(hashlib.sha256(code).digest() + code)
             return code
@@ -148,7 +150,8 @@ def _read_checked(path: Path) -> bytes | None:
     return code if hashlib.sha256(code).digest() == checksum else None
 
 
-def _load(code: bytes) -> Callable[[bytes], None]:
+def load(code: bytes) -> Callable[[bytes], None]:
+    """The entry point of an object file, which takes `Packed.words`."""
     import llvmlite.binding as llvm
 
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())

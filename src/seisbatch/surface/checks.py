@@ -14,7 +14,7 @@ from seisbatch.errors import FieldError, InputError
 from seisbatch.surface.stack import WAVES, Layers, Wave
 
 SHORTEST_PERIOD_S, LONGEST_PERIOD_S = 1e-9, 1e9
-_STABLE_RATIO = 0.75**0.5  # of Vs to Vp, at which the bulk modulus is 0
+STABLE_RATIO = 0.75**0.5  # of Vs to Vp, at which the bulk modulus is 0
 _LARGEST_BITS = np.float64(LARGEST).view(np.uint64)
 
 log = logging.getLogger(__name__)
@@ -126,7 +126,7 @@ def _plainly_sound(table: Floats, layers: Layers) -> bool:
         return False
     # As unsigned integers, doubles keep their order, and negative ones and NaN come last.
     sane = np.count_nonzero(table.view(np.uint64) <= _LARGEST_BITS) == table.size
-    stable = np.count_nonzero(layers.vs < _STABLE_RATIO * layers.vp) + np.count_nonzero(layers.density)
+    stable = np.count_nonzero(layers.vs < STABLE_RATIO * layers.vp) + np.count_nonzero(layers.density)
     return bool(sane and stable == 2 * layers.vs.size)
 
 
@@ -143,7 +143,7 @@ def _fault(layers: Layers, signed_thickness: bool = False) -> tuple[str, tuple[i
     ]
     if vph is None or vsh is None or vpf is None:
         rules.append(
-            ("vs", vs < vp * _STABLE_RATIO, "a stable solid needs Vs below 0.866 Vp, so check the two")
+            ("vs", vs < vp * STABLE_RATIO, "a stable solid needs Vs below 0.866 Vp, so check the two")
         )
     else:
         with np.errstate(all="ignore"):

@@ -10,6 +10,7 @@ from seisbatch.arrays import Floats, require_choice
 from seisbatch.errors import FieldError
 from seisbatch.surface.checks import checked_layers, checked_periods
 from seisbatch.surface.kernel.layout import ELLIPTICITY, GROUP_VELOCITY
+from seisbatch.surface.one_curve import solid_curve
 from seisbatch.surface.partials import Partials, group_partials, phase_partials
 from seisbatch.surface.roots import MAX_MODES, find_speeds
 from seisbatch.surface.shapes import find_shapes
@@ -58,6 +59,11 @@ def dispersion_curves(
         raise FieldError(
             "quantity", "the ellipticity is of Rayleigh waves, and has no derivatives; change one"
         )
+    plain = quantity == "phase" and not (derivatives or spherical) and vph is vsh is vpf is None
+    if plain and type(mode) is int:
+        curve = solid_curve((thickness_km, vp, vs, density), periods_s, wave == "love", mode)
+        if curve is not None:
+            return curve
     layers, models = checked_layers(
         thickness_km=thickness_km, vp=vp, vs=vs, density=density, vph=vph, vsh=vsh, vpf=vpf
     )

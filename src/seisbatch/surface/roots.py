@@ -21,6 +21,7 @@ SECONDS_A_MODE_AND_LAYER = 1.7e-7
 """To find a root and describe it, on one core of today. It orders tasks and gives a rough cost."""
 
 _SPARE_MODES = 4
+_SAMPLES_A_MODE = 2  # at first
 _KEPT_VALUES = 10_000
 ROOMY_VALUES = 1_000_000  # Below this, asking how much memory there is costs more than the answer is worth.
 
@@ -61,47 +62,53 @@ def most_modes(stack: Stack, omega: Floats, limit: int | None) -> Integers:
 
 def find_speeds(stack: Stack, omega: Floats, modes: int) -> Floats:
     """The slowest phase velocities in km/s, [model, mode, period]. One that does not exist is NaN."""
-    columns, samples_a_mode = _columns(stack), 2
+    columns, samples_a_mode = _columns(stack), _SAMPLES_A_MODE
     while True:
         sizes = columns.shape, stack.love, len(omega), modes, samples_a_mode
         small = (columns.size + columns.shape[1] * len(omega)) * modes * samples_a_mode < _KEPT_VALUES
-        search = _kept_search(sizes, get_ident()) if small else _Search(*sizes)
-        if search.run(columns, omega):
+        search = _kept_search(sizes, get_ident()) if small else Search(*sizes)
+        search.columns[...], search.omega[...] = columns, omega
+        if search.run():
             return search.speeds.copy() if small else search.speeds
         samples_a_mode *= 4
 
 
-class _Search:
+class Search:
     """The kernel's arrays, packed once."""
 
     def __init__(
-        self, shape: tuple[int, ...], love: bool, periods: int, modes: int, samples_a_mode: int
+        self,
+        shape: tuple[int, ...],
+        love: bool,
+        periods: int,
+        modes: int,
+        samples_a_mode: int = _SAMPLES_A_MODE,
     ) -> None:
         _, models, layers = shape
         if (values := models * modes * periods) > ROOMY_VALUES:
             require_memory(8.0 * values, "this table of modes", "compute a part at a time")
         samples = min(periods, PERIODS_AT_A_TIME) * samples_a_mode * (modes + 20)
         room = (samples // LANES + 16) * LANES
-        self._columns, self._omega, self._links = (
+        self.columns, self.omega, self._links = (
             np.empty(shape),
             np.empty(periods),
             np.empty((3, room), np.int64),
         )
         self.speeds = np.empty((models, modes, periods))
         scratch = aligned_zeros((layers, TABLE_DOUBLES)), aligned_zeros((SAMPLE_FIELDS, room)), self._links
-        self._arguments = Packed(self._columns, love, self._omega, *scratch, self.speeds)
+        self._arguments = Packed(self.columns, love, self.omega, *scratch, self.speeds)
 
-    def run(self, columns: Floats, omega: Floats) -> bool:
-        """Fill `speeds`, and say whether there was room for all the samples."""
-        self._columns[...], self._omega[...], self._links[0, 0] = columns, omega, 0
-        _find_roots(self._arguments)
+    def run(self) -> bool:
+        """Fill `speeds` from `columns` and `omega`, and say whether there was room for all the samples."""
+        self._links[0, 0] = 0
+        _find_roots.run(self._arguments)
         return self._links.item(0) >= -1
 
 
 @lru_cache(32)
-def _kept_search(sizes: tuple[Any, ...], thread: int) -> _Search:
+def _kept_search(sizes: tuple[Any, ...], thread: int) -> Search:
     """An inversion makes the same small call a million times. Each thread has arrays of its own."""
-    return _Search(*sizes)
+    return Search(*sizes)
 
 
 def find_all_speeds(stack: Stack, omega: Floats, limit: int | None = None) -> Floats:

@@ -23,6 +23,15 @@ GROUP_VELOCITY, I0, I1, I2, I3, SPEED_CHANGE, SPEED_LOSS, ELLIPTICITY, TOP_MOTIO
 SUMMARY_FIELDS = 10
 
 
+class Limits(NamedTuple):
+    """Of any value in a model, of Vs over Vp, and of periods."""
+
+    largest: float
+    stable_ratio: float
+    shortest_period_s: float
+    longest_period_s: float
+
+
 class Shapes(NamedTuple):
     """What `describe_modes` reads besides the stack, and what it fills. An array that is not wanted is empty.
 

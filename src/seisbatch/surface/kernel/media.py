@@ -10,7 +10,7 @@ from seisbatch.surface.kernel.layout import COEFFICIENTS, DENSITY, THICKNESS, A,
 from seisbatch.surface.kernel.matrices import Symmetric, symmetric
 
 HEIGHT, B_XX, B_XZ, B_ZZ, B_INERTIA, G_XX, G_INERTIA, G_XZ, G_ZZ, G_FLUID = range(10)
-SLOWNESS_SQUARED, MODULUS_SQUARED, MOVES_X, MOVES_Z, ROOFS_FLUID = range(10, 15)
+SLOWNESS_SQUARED, MODULUS_SQUARED, MOVES_X, MOVES_Z, ROOFS_FLUID, SPEED_SQUARED = range(10, 16)
 
 _SOFT = 1e-30  # GPa
 _SOFT_DECAY_SQUARED = 1e-4
@@ -64,7 +64,7 @@ def tabulate(columns: Floats, model: int, love: int, table: Floats) -> tuple[flo
             row[MOVES_X], row[MOVES_Z], row[SLOWNESS_SQUARED] = 1, 1, density / modulus
             if modulus < _CUSPED_RIGIDITY * rigidity:
                 ratio = 1.0
-        row[MODULUS_SQUARED] = modulus * modulus
+        row[MODULUS_SQUARED], row[SPEED_SQUARED] = modulus * modulus, modulus / density
         if row[HEIGHT] > 0 or layer == last:
             slowest, fastest = min(slowest, modulus / density), max(fastest, modulus / density)
 

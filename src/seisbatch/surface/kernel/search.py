@@ -1,6 +1,7 @@
 """Every root of a model at each frequency, slowest first.
 
-Each frequency keeps a chain of samples of `sweep`, from slow to fast. A gap is halved until its count changes
+Each frequency keeps a chain of samples of `sweep`, from slow to fast. It starts round a guess at the slowest root,
+and grows at either end if a root may lie beyond. A gap is halved until its count changes
 by one, and its root is then polished. A forward and a backward root leave the count as it was, so where there
 may be such pairs, gaps are also halved until ln|D|, less the roots that are known, is nearly straight. No
 root can hide in that: it would be a logarithmic pit.
@@ -24,6 +25,7 @@ from seisbatch.compiled.lanes import (
     root,
     store,
 )
+from seisbatch.surface.kernel.guess import likely_speed
 from seisbatch.surface.kernel.layout import PERIODS_AT_A_TIME
 from seisbatch.surface.kernel.media import tabulate
 from seisbatch.surface.kernel.polish import polish
@@ -35,6 +37,7 @@ DECAY, OMEGA, COUNT, SIZE, ROOT, SPARE = range(6)
 NEXT, HEAD, QUEUE = range(3)
 
 _LEAST_DECAY = 1e-7  # c is then within 5e-15 of leaking.
+_MARGIN = 0.04  # on each side of the guess
 _INSEPARABLE = 1e-14
 _SLOWEST_DECAY = 1e9
 _WIDEST_GAP = 0.25  # as a part of the slowness
@@ -62,11 +65,17 @@ def find_roots(
         backward_decay = _decay_at(backward, leaking)
         for first in range(0, omega.shape[0], PERIODS_AT_A_TIME):
             chains = min(PERIODS_AT_A_TIME, omega.shape[0] - first)
+            guesses = samples[SPARE]
+            for chain in range(chains + LANES):
+                guesses[chain] = omega[first + min(chain, chains - 1)]
+            for chain in range(0, chains, LANES):
+                store(guesses, chain, likely_speed(table, love, load_real(guesses, chain), slowest))
             for chain in range(chains):
+                slow, fast = _first_gap(guesses[chain], leaking, start, backward_decay)
                 links[HEAD, chain] = chain
-                _begin(samples, links, chain, omega[first + chain], start, chains + chain)
-                _begin(samples, links, chains + chain, omega[first + chain], _LEAST_DECAY, -1)
-            if not _search(table, leaking, backward_decay, samples, links, chains, speeds.shape[1]):
+                _begin(samples, links, chain, omega[first + chain], slow, chains + chain)
+                _begin(samples, links, chains + chain, omega[first + chain], fast, -1)
+            if not _search(table, leaking, start, backward_decay, samples, links, chains, speeds.shape[1]):
                 links[0, 0] = -2
                 return
             for chain in range(chains):
@@ -89,9 +98,19 @@ def _decay_at(speed: float, leaking: float) -> float:
 
 
 @inlined
+def _first_gap(guess: float, leaking: float, start: float, backward_decay: float) -> tuple[float, float]:
+    """Round the guess, unless a backward root may be slower: a count of 0 then does not show that none is."""
+    slow, fast = _decay_at((1 - _MARGIN) * guess, leaking), _decay_at((1 + _MARGIN) * guess, leaking)
+    if slow > _LEAST_DECAY and backward_decay <= fast < start:
+        return min(slow, start), max(fast, _LEAST_DECAY)
+    return start, _LEAST_DECAY
+
+
+@inlined
 def _search(
     table: Floats,
     leaking: float,
+    start: float,
     backward_decay: float,
     samples: Floats,
     links: Integers,
@@ -112,7 +131,7 @@ def _search(
             store(samples[SIZE], first, size)
         evaluated = used
         for chain in range(chains):
-            used = _separate(samples, links, chain, wanted, used)
+            used = _separate(samples, links, chain, wanted, start, used)
         if used == evaluated:
             _polish_all(table, leaking, samples, links, chains, wanted)
             for chain in range(chains if backward_decay > 0 else 0):
@@ -151,11 +170,11 @@ def _halve(samples: Floats, links: Integers, index: int, used: int) -> int:
 
 
 @inlined
-def _separate(samples: Floats, links: Integers, chain: int, wanted: int, used: int) -> int:
-    """Halve the gaps that hold several roots, after moving the slow end out until no mode is slower."""
+def _separate(samples: Floats, links: Integers, chain: int, wanted: int, start: float, used: int) -> int:
+    """Halve the gaps that hold several roots, and move the ends out until the wanted ones lie between."""
     index, found = links[HEAD, chain], 0
     if samples[COUNT, index] > 0 and samples[DECAY, index] < _SLOWEST_DECAY and used < _room(samples):
-        _begin(samples, links, used, samples[OMEGA, index], 1.5 * samples[DECAY, index], index)
+        _begin(samples, links, used, samples[OMEGA, index], max(1.5 * samples[DECAY, index], start), index)
         links[HEAD, chain] = used
         return used + 1
     while links[NEXT, index] >= 0 and found < wanted:
@@ -166,6 +185,10 @@ def _separate(samples: Floats, links: Integers, chain: int, wanted: int, used: i
         elif roots > 1:
             samples[ROOT, index] = 0.5 * (slow + fast)
         index, found = after, found + roots
+    if found < wanted and samples[DECAY, index] > _LEAST_DECAY and used < _room(samples):
+        _begin(samples, links, used, samples[OMEGA, index], _LEAST_DECAY, -1)
+        links[NEXT, index] = used
+        return used + 1
     return used
 
 
