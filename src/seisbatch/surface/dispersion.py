@@ -11,8 +11,10 @@ from seisbatch.arrays import Floats, physical_vector, require_choice
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import FieldError
 from seisbatch.surface import checks
-from seisbatch.surface.stack import WAVES, Wave, flat_depths
-from seisbatch.surface.waves import Modes, describe, elastic_speeds, mapped, speed_changes
+from seisbatch.surface.ensembles import alike_groups, shared_speed_changes
+from seisbatch.surface.roots import find_all_speeds
+from seisbatch.surface.stack import WAVES, Cut, Layers, Stack, Wave, build_stack, cut_at, flat_depths, uncut
+from seisbatch.surface.waves import Modes, describe_stack, mapped
 
 Attenuation = Literal["futterman", "kjartansson", "noncausal", "none"]
 
@@ -110,29 +112,30 @@ class Request:
         checks.require_some_waves(models, request.waves, "ask for Rayleigh waves")
         return request
 
-    def changes(self, model: LayeredModel, omega: Floats) -> Floats | None:
-        return speed_changes(
-            model, omega, None if self.attenuation == "none" else self.attenuation, floor=False
-        )
+    def changes(self, models: Sequence[LayeredModel], omega: Floats) -> Floats | None:
+        return None if self.attenuation == "none" else shared_speed_changes(models, omega, self.attenuation)
 
-    def solve(self, model: LayeredModel, periods: slice = slice(None)) -> dict[Wave, Modes]:
-        omega = 2 * np.pi / self.periods_s[periods]
-        depths = (
-            model.interfaces_km[:-1] if self.eigenfunctions and self.depths_km is None else self.depths_km
-        )
-        changes = self.changes(model, omega)
-        return {
-            wave: describe(
-                model,
-                wave,
-                omega,
-                elastic_speeds(model, wave, omega, self.modes),
-                changes=changes,
-                depths_km=depths,
-                derivatives=self.derivatives,
+    def groups(self, models: Sequence[LayeredModel]) -> list[list[int]]:
+        """The places of the models that can be solved together. For eigenfunctions, each is cut on its own."""
+        return [[place] for place in range(len(models))] if self.eigenfunctions else alike_groups(models)
+
+    def solve(self, group: Sequence[LayeredModel], periods: slice = slice(None)) -> dict[Wave, Modes]:
+        """With [model] in front of every array."""
+        omega, first, layers = 2 * np.pi / self.periods_s[periods], group[0], Layers.of(*group)
+        changes, found = self.changes(group, omega), {}
+        for wave in self.waves:
+            stack = build_stack(layers, wave, first.spherical)
+            speeds, cut = find_all_speeds(stack, omega, self.modes), self._cut(stack, first)
+            found[wave] = describe_stack(
+                stack, cut, omega, speeds, changes=changes, derivatives=self.derivatives
             )
-            for wave in self.waves
-        }
+        return found
+
+    def _cut(self, stack: Stack, model: LayeredModel) -> Cut:
+        if not self.eigenfunctions:
+            return uncut(stack)
+        depths = model.interfaces_km[:-1] if self.depths_km is None else self.depths_km
+        return cut_at(stack, *flat_depths(model, depths))
 
 
 def surface_waves(
@@ -159,6 +162,6 @@ def surface_waves(
     request = Request.checked(
         [model], periods_s, waves, modes, attenuation, eigenfunctions, depths_km, derivatives
     )
-    found = request.solve(model)
+    found = {wave: mapped(modes, lambda values: values[0]) for wave, modes in request.solve([model]).items()}
     love, rayleigh = found.get("love"), found.get("rayleigh")
     return Dispersion((model,), request.periods_s, love, rayleigh, request.depths_km, attenuation)

@@ -49,12 +49,12 @@ def count_modes(stack: Stack, omega: Floats) -> Integers:
 
 
 def most_modes(stack: Stack, omega: Floats, limit: int | None) -> Integers:
-    """About how many modes each period has, in the model with most, if no more than `limit` are wanted."""
-    counts = count_modes(stack, omega).max(axis=0).clip(max=limit)
+    """About how many modes there are, [model, period], if no more than `limit` are wanted."""
+    counts = count_modes(stack, omega).clip(max=limit)
     if counts.max() > MAX_MODES:
         raise InputError(
             f"there are {counts.max():,} {stack.wave.title()} modes at a period of "
-            f"{2 * np.pi / omega[counts.argmax()]:g} s, and the limit is {MAX_MODES:,}; "
+            f"{2 * np.pi / omega[counts.max(axis=0).argmax()]:g} s, and the limit is {MAX_MODES:,}; "
             "check the units, or ask for fewer modes"
         )
     return counts
@@ -113,7 +113,8 @@ def _kept_search(sizes: tuple[Any, ...], thread: int) -> Search:
 
 def find_all_speeds(stack: Stack, omega: Floats, limit: int | None = None) -> Floats:
     """The same for every mode, or up to `limit` of them, with no row that is all NaN."""
-    modes = int(most_modes(stack, omega, limit).max()) + _SPARE_MODES
+    few = limit is not None and limit <= _SPARE_MODES
+    modes = _SPARE_MODES + (0 if few else int(most_modes(stack, omega, limit).max()))
     while True:
         speeds = find_speeds(stack, omega, min(modes, limit or modes))
         found = int(np.isfinite(speeds).any(axis=(0, 2)).sum())

@@ -41,7 +41,7 @@ def find_shapes(
     shapes = Shapes(
         cut.owners,
         cut.nodes,
-        np.empty((0, 0, 0)) if speed_changes is None else speed_changes,
+        np.empty((0, 0, 0, 0)) if speed_changes is None else speed_changes,
         np.full((SUMMARY_FIELDS, *speeds.shape), np.nan),
         np.full((fields, *speeds.shape, len(cut.nodes)), np.nan),
         np.full((6 * partials, *speeds.shape, layers), np.nan),

@@ -32,9 +32,9 @@ class Layers(NamedTuple):
     vpf: Floats | None = None
 
     @classmethod
-    def of(cls, model: LayeredModel) -> "Layers":
-        columns = (getattr(model, name) for name in cls._fields)
-        return cls(*(column[None] for column in columns if column is not None))
+    def of(cls, *models: LayeredModel) -> "Layers":
+        names = (name for name in cls._fields if getattr(models[0], name) is not None)
+        return cls(*(np.array([getattr(model, name) for model in models]) for name in names))
 
 
 class Sphere(NamedTuple):

@@ -14,7 +14,7 @@ from seisbatch.surface.kernel import layout
 from seisbatch.surface.partials import phase_partials
 from seisbatch.surface.roots import find_all_speeds
 from seisbatch.surface.shapes import find_shapes
-from seisbatch.surface.stack import Wave, cut_at, flat_depths, stack_of, uncut
+from seisbatch.surface.stack import Cut, Stack, Wave, cut_at, flat_depths, stack_of, uncut
 
 EIGENFUNCTIONS = {"love": ("UT", "TT"), "rayleigh": ("UR", "TR", "UZ", "TZ")}
 
@@ -127,10 +127,32 @@ def describe(
     fixed_speed_up: bool = False,
 ) -> Modes:
     """The modes with these elastic `speeds` [mode, period]. Q enters to first order, by `speed_changes`."""
-    stack, speeds = stack_of(model, wave), np.ascontiguousarray(speeds)[None]
-    cut = uncut(stack) if depths_km is None else cut_at(stack, *flat_depths(model, depths_km))
-    shapes = find_shapes(cut, stack.love, omega, speeds, speed_changes=changes, partials=derivatives)
-    curvature, summary, c = stack.curvature(omega, speeds), shapes.summary[:, 0], speeds[0]
+    stack = stack_of(model, wave)
+    modes = describe_stack(
+        stack,
+        uncut(stack) if depths_km is None else cut_at(stack, *flat_depths(model, depths_km)),
+        omega,
+        np.ascontiguousarray(speeds)[None],
+        changes=None if changes is None else changes[None],
+        derivatives=derivatives,
+        fixed_speed_up=fixed_speed_up,
+    )
+    return mapped(modes, lambda values: values[0])
+
+
+def describe_stack(
+    stack: Stack,
+    cut: Cut,
+    omega: Floats,
+    c: Floats,
+    *,
+    changes: Floats | None,
+    derivatives: bool,
+    fixed_speed_up: bool = False,
+) -> Modes:
+    """The same with [model] in front of every array, and eigenfunctions at the cut's nodes, if it has any."""
+    shapes = find_shapes(cut, stack.love, omega, c, speed_changes=changes, partials=derivatives)
+    curvature, summary = stack.curvature(omega, c), shapes.summary
     partials = (
         phase_partials(stack, shapes.partials, curvature, fixed_speed_up=fixed_speed_up)
         if derivatives
@@ -145,11 +167,11 @@ def describe(
         amplitude=summary[layout.TOP_MOTION] ** 2 / (2 * c * group * summary[layout.I0]),
         ellipticity=np.full_like(c, np.nan) if stack.love else summary[layout.ELLIPTICITY],
         elastic_velocity=c,
-        energy_integrals={name: summary[row] for name, row in _INTEGRALS[wave].items()},
-        eigenfunctions={}
-        if depths_km is None
-        else dict(zip(EIGENFUNCTIONS[wave], shapes.fields[:, 0], strict=True)),
-        derivatives={name: partial[0] for name, partial in partials.items()},
+        energy_integrals={name: summary[row] for name, row in _INTEGRALS[stack.wave].items()},
+        eigenfunctions=dict(zip(EIGENFUNCTIONS[stack.wave], shapes.fields, strict=True))
+        if len(cut.nodes)
+        else {},
+        derivatives=partials,
     )
 
 

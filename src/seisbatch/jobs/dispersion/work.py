@@ -1,17 +1,19 @@
 """Blocks of models and periods as tasks for the engine."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from seisbatch.arrays import Array, Floats
+from seisbatch.arrays import Floats, Integers
 from seisbatch.batch.work import Arrays, RunDescriber, fingerprint
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.machine import require_memory
 from seisbatch.surface.dispersion import Request
+from seisbatch.surface.ensembles import alike_groups
 from seisbatch.surface.roots import SECONDS_A_MODE_AND_LAYER, most_modes
-from seisbatch.surface.stack import stack_of
+from seisbatch.surface.stack import Layers, build_stack
 from seisbatch.surface.waves import named_arrays
 
 _SECONDS_A_MODEL = 1e-3
@@ -33,7 +35,7 @@ class DispersionWork:
         self.output, self.provenance = output, provenance
         periods = request.periods_s
         probes = np.unique(np.geomspace(periods.min(), periods.max(), _PROBED_PERIODS))
-        counts = np.array([self._count(model, 2 * np.pi / probes) for model in models])
+        counts = self._count(2 * np.pi / probes)
         mean_counts = np.interp(-1 / periods, -1 / probes, counts.mean(axis=0))
 
         layers = max(map(len, models))
@@ -60,12 +62,18 @@ class DispersionWork:
             f"{periods.min():g} to {periods.max():g} s, about {len(models) * mean_counts.sum():,.0f} roots"
         )
 
-    def _count(self, model: LayeredModel, omega: Floats) -> Array:
-        """Modes of both waves. Refuses a model with too many, or with too low a Q."""
-        self.request.changes(model, omega[[0, -1]])
-        return np.sum(
-            [most_modes(stack_of(model, w), omega, self.request.modes) for w in self.request.waves], axis=0
-        )
+    def _count(self, omega: Floats) -> Integers:
+        """Modes of both waves, [model, period]. Refuses a model with too many, or with too low a Q."""
+        counts = np.zeros((len(self.models), len(omega)), np.int64)
+        for places in alike_groups(self.models):
+            group = [self.models[place] for place in places]
+            self.request.changes(group, omega[[0, -1]])
+            layers = Layers.of(*group)
+            for wave in self.request.waves:
+                counts[places] += most_modes(
+                    build_stack(layers, wave, group[0].spherical), omega, self.request.modes
+                )
+        return counts
 
     def block(self, task: int) -> tuple[slice, slice]:
         """Its models and its periods."""
@@ -78,16 +86,13 @@ class DispersionWork:
 
     def compute(self, task: int) -> Arrays:
         """By their paths in the result, with dots for slashes: [model, mode, period, ...]."""
-        models, periods = self.block(task)
-        found = [
-            {
-                f"{wave}.{path.replace('/', '.')}": values
-                for wave, modes in self.request.solve(model, periods).items()
-                for path, values in named_arrays(modes).items()
-            }
-            for model in self.models[models]
-        ]
-        return {name: _stacked([each.get(name) for each in found]) for name in sorted(set().union(*found))}
+        block, periods = self.block(task)
+        models, parts = self.models[block], defaultdict(list)
+        for places in self.request.groups(models):
+            for wave, modes in self.request.solve([models[place] for place in places], periods).items():
+                for path, values in named_arrays(modes).items():
+                    parts[f"{wave}.{path.replace('/', '.')}"].append((places, values))
+        return {name: _stacked(len(models), parts[name]) for name in sorted(parts)}
 
     def collect(self, results: Iterable[tuple[int, Arrays]], draft: Path, describe_run: RunDescriber) -> None:
         from seisbatch.batch.results import create_result, record_provenance
@@ -111,10 +116,9 @@ def _steps(models: int, periods: int, seconds_a_period: float, bytes_a_period: f
     return int(np.clip(together, 1, models)), int(np.clip(points, 1, periods))
 
 
-def _stacked(arrays: Sequence[Floats | None]) -> Floats:
+def _stacked(models: int, parts: Sequence[tuple[list[int], Floats]]) -> Floats:
     """Padded with NaN, since models differ in their modes and layers, and only some may be anisotropic."""
-    present = {place: array for place, array in enumerate(arrays) if array is not None}
-    stacked = np.full((len(arrays), *np.max([array.shape for array in present.values()], axis=0)), np.nan)
-    for place, array in present.items():
-        stacked[place][tuple(slice(length) for length in array.shape)] = array
+    stacked = np.full((models, *np.max([array.shape[1:] for _, array in parts], axis=0)), np.nan)
+    for places, array in parts:
+        stacked[places, *map(slice, array.shape[1:])] = array
     return stacked

@@ -194,7 +194,11 @@ def _write_partials(columns: Floats, love: int, factor: Real, nodes: Floats, bat
         if changes.shape[0]:
             store(spare, 0, _speed_sensitivities(columns, love, model, index, node))
             for lane in range(filled):
-                change, by_p, by_s = changes[slots[_PERIOD, lane], owner], spare[lane], spare[LANES + lane]
+                change, by_p, by_s = (
+                    changes[model, slots[_PERIOD, lane], owner],
+                    spare[lane],
+                    spare[LANES + lane],
+                )
                 spare[2 * LANES + lane] += by_p * change[0] + by_s * change[2]
                 spare[3 * LANES + lane] += by_p * change[1] + by_s * change[3]
     _summarise(layout.SPEED_CHANGE, load_real(spare, 2 * LANES), batch)

@@ -38,7 +38,7 @@ class Shapes(NamedTuple):
     Attributes:
         owners: For each layer, that of the model from which it was cut.
         nodes: The layers at whose tops the fields are wanted.
-        speed_changes: [period, owner, 4]: real and imaginary δVp/Vp, then δVs/Vs.
+        speed_changes: [model, period, owner, 4]: real and imaginary δVp/Vp, then δVs/Vs.
         summary: [SUMMARY_FIELDS, model, mode, period].
         fields: [4, model, mode, period, node]: UR, TR, UZ and TZ, or UT and TT.
         partials: [6, model, mode, period, owner]: of the phase velocity, by each column with the rest fixed.
