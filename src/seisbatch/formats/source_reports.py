@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -13,15 +12,9 @@ from seisbatch.formats.text import header_text
 from seisbatch.source.solution import Hypocentre, RecordFit, SourceCatalogue, SourceSolution
 from seisbatch.source.subevents import QUANTITIES, TENSOR, SubEvent, moment_rate
 from seisbatch.waveforms import focal
-from seisbatch.waveforms.gather import KM_PER_DEGREE
-from seisbatch.waveforms.mechanisms import mw_from_moment
+from seisbatch.waveforms.gather import KM_PER_DEGREE, date_of
+from seisbatch.waveforms.mechanisms import NM_PER_DYNE_CM, mw_from_moment
 from seisbatch.waveforms.sites import Earthquake
-
-_DYNE_CM_PER_NM = 1e7
-
-
-def date_of(time: float) -> datetime:
-    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(time, 3))
 
 
 def json_text(catalogue: SourceCatalogue) -> Iterator[str]:
@@ -144,7 +137,7 @@ def centroid_of(event: Hypocentre, source: SubEvent) -> Earthquake:
     offset = source.offset_km / KM_PER_DEGREE * np.exp(1j * np.radians(source.offset_azimuth))
     latitude = float(np.clip(event.latitude + offset.real, -90, 90))
     longitude = event.longitude + offset.imag / max(np.cos(np.radians(latitude)), 1e-3)
-    variance = (source.corners_s[1:-1] - source.centroid_s) ** 2 @ source.time_function
+    variance = float((source.corners_s[1:-1] - source.centroid_s) ** 2 @ source.time_function)
     half_duration = float(np.sqrt(source.half_width_s**2 + 6 * max(variance, 0)))
     tensor = tuple(focal.up_south_east(source.moment_tensor_ned_nm))
     place = latitude, float((longitude + 180) % 360 - 180), source.depth_km
@@ -162,7 +155,8 @@ def cmtsolution_text(catalogue: SourceCatalogue) -> Iterator[str]:
         head = (
             f" PDE {date.year:4d}{date.month:3d}{date.day:3d}{date.hour:3d}{date.minute:3d}"
             f"{date.second + date.microsecond / 1e6:6.2f}{event.latitude:9.4f}{event.longitude:10.4f}"
-            f"{depth:6.1f} 0.0 {mw_from_moment(solution.source.moment_nm):3.1f} {name}\nevent name:     {name}\n"
+            f"{depth:6.1f} 0.0 {mw_from_moment(solution.source.moment_nm):3.1f} {name}\n"
+            f"event name:     {name}\n"
         )
         blocks += [head + _cmt_fields(centroid) for centroid in centroids]
     yield "\n".join(blocks)
@@ -178,7 +172,7 @@ def _cmt_fields(centroid: Earthquake) -> str:
     }
     moments = zip(focal.SPHERICAL, centroid.moment_tensor_rtp_nm, strict=True)
     return "".join(f"{name + ':':14}{value:9.4f}\n" for name, value in place.items()) + "".join(
-        f"M{name}:{_DYNE_CM_PER_NM * value:19.6e}\n" for name, value in moments
+        f"M{name}:{value / NM_PER_DYNE_CM:19.6e}\n" for name, value in moments
     )
 
 

@@ -29,7 +29,7 @@ FLAGS = (
     Flag("-PRM", "another .PRM file to start from", str),
     Flag("-NOPRM", "start from no .PRM"),
     Flag("-O", "the name of the .PRM, .SUM and .ATD to write (default: that of the input)", str),
-    Flag("-SEARCH", "search for the source, whatever the starting values (default without a .PRM)"),
+    Flag("-SEARCH", "search for the mechanisms and depths, whatever the start (default without a .PRM)"),
     Flag("-NOINV", "keep the source as it is, and only compare"),
     Flag(
         "-ALIGN",
