@@ -1,4 +1,4 @@
-"""Kernels of nothing but independent fused multiply-adds: enough to fill the pipelines, few enough for registers."""
+"""Nothing but fused multiply-adds, in independent chains. Which number is fastest depends on the registers."""
 
 from seisbatch.arrays import Floats
 from seisbatch.compiled import LANES

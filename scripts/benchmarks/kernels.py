@@ -102,12 +102,10 @@ def report(label: str, job: str, names: tuple[str, ...], rounds: int) -> None:
     whole, peak = statistics.median(each["all"] for each in times), statistics.median(peaks)
     for name in names:
         seconds = statistics.median(each[name] for each in times)
-        rate = operations[name] / seconds
-        print(
-            f"{label + ', ' + name:<34}{operations[name] / 1e9:>7.1f}{seconds:>8.2f}s{seconds / whole:>12.0%}",
-            end="",
-        )
-        print(f"{rate / 1e9:>9.1f}{peak / 1e9:>7.1f}{rate / peak:>9.0%}", flush=True)
+        work_done = operations[name] / 1e9
+        rate = work_done / seconds
+        print(f"{f'{label}, {name}':<34}{work_done:>7.1f}{seconds:>8.2f}s{seconds / whole:>12.0%}", end="")
+        print(f"{rate:>9.1f}{peak / 1e9:>7.1f}{1e9 * rate / peak:>9.0%}", flush=True)
 
 
 def add_arguments(parser: ArgumentParser) -> None:

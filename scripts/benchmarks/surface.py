@@ -6,6 +6,7 @@ import sys
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from benchmarks.timing import SEISBATCH, measure
 
 CASES = Path(__file__).resolve().parents[3] / "shared" / "benchmarks" / "surface"
 CURVES = 200
+FILES = 2000
 ALL_MODES_PERIODS = 1024 / np.maximum(np.arange(2049), 0.01)
 TRUE_COUNTS = [30165, 30572]
 
@@ -30,6 +32,7 @@ def run(given: Namespace) -> None:
     print(f"{'case':<47}{'peer':>10}{'ours':>11}{'ratio':>7}   accuracy")
     _inner_loop(given.cases / "inner_loop", given.rounds)
     _all_modes(given.cases / "all_modes", given.cps, given.rounds)
+    _many_files(given.cases / "inner_loop", given.rounds)
 
 
 def _seconds(calls: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
@@ -96,3 +99,16 @@ def _all_modes(case: Path, cps: Path | None, rounds: int) -> None:
     peer_seconds = seconds.pop("CPS", None)
     for label, total in seconds.items():
         _report(f"all_modes, {label}", peer_seconds, total, f"{sum(counts):,} roots of {sum(TRUE_COUNTS):,}")
+
+
+def _many_files(case: Path, rounds: int) -> None:
+    """Both waves' fundamental modes, with Q, of the model with each layer's speeds changed by some 3 %."""
+    model, random = seisbatch.read_model96(case / "model.d"), np.random.default_rng(0)
+    for number in range(FILES):
+        factors = 1 + 0.03 * random.normal(size=len(model))
+        vp, vs = (np.round(factors * speeds, 4) for speeds in (model.vp, model.vs))
+        seisbatch.write_model96(f"{number}.mod", replace(model, vp=vp, vs=vs))
+    periods = f'periods_s = "{shutil.copy(case / "periods", ".")}"'
+    Path("many.toml").write_text(f'kind = "dispersion"\nmodel = "*.mod"\n{periods}\nmodes = 1\n')
+    job = {"job": lambda: measure([*SEISBATCH, "run", "many.toml", "--overwrite"])}
+    _report(f"a job of {FILES:,} model files", None, _seconds(job, rounds)["job"])

@@ -1,11 +1,12 @@
 import platform
+import re
 import shutil
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support.commands import execute, on_ranks
+from support.commands import ROOT, execute, on_ranks
 
 from seisbatch.compiled.cache import Packed
 
@@ -92,9 +93,22 @@ a = s.greens_functions(model, survey, top="halfspace", tolerance=1e-5)
 b = s.whole_space_functions(model, survey)
 print(np.linalg.norm(a.spectra - b.spectra) / np.linalg.norm(b.spectra))
 """
+# The gravest toroidal mode has ω a / Vs at the first root of j₂(x) = x j₃(x).
+UNIFORM_SPHERE = f"""
+import sys, seisbatch
+sys.path.insert(0, {str(ROOT / "tests")!r})
+from support.planets import SPHERE
+omega = seisbatch.normal_modes(SPHERE, 1, gravity="none")["T"].omega.min()
+print(abs(omega * 6371 / 6 / 2.5011326 - 1))
+"""
 
 
-def test_the_recursion_is_vector_code_with_avx2_alone(tmp_path):
+@pytest.mark.parametrize(
+    ("script", "least_fused"),
+    [(WHOLE_SPACE, {"fill_integrands": 200}), (UNIFORM_SPHERE, {"iterate": 200, "energies": 20})],
+    ids=["wavenumber", "modes"],
+)
+def test_kernels_are_vector_code_with_avx2_alone(tmp_path, script, least_fused):
     flags = Path("/proc/cpuinfo")
     if not (
         platform.machine() == "x86_64"
@@ -104,11 +118,12 @@ def test_the_recursion_is_vector_code_with_avx2_alone(tmp_path):
     ):
         pytest.skip("needs an AVX2 processor and objdump")
     environment = {"SEISBATCH_CACHE": str(tmp_path), "NUMBA_CPU_NAME": "haswell"}
-    assert float(execute([sys.executable, "-c", WHOLE_SPACE], env=environment).stdout) < 1e-5
-    (cached,) = tmp_path.glob("fill_integrands-*.o")
-    (tmp_path / "code").write_bytes(cached.read_bytes()[32:])
-    listing = execute(["objdump", "-d", tmp_path / "code"]).stdout
-    fused = [line for line in listing.splitlines() if "vfmadd" in line]
-    assert len(fused) > 200
-    assert all("ymm" in line for line in fused)
-    assert "zmm" not in listing
+    assert float(execute([sys.executable, "-c", script], env=environment).stdout) < 1e-5
+    for kernel, least in least_fused.items():
+        (cached,) = tmp_path.glob(f"{kernel}-*.o")
+        (tmp_path / "code").write_bytes(cached.read_bytes()[32:])
+        listing = execute(["objdump", "-d", tmp_path / "code"]).stdout
+        fused = re.findall(r"vfn?m(?:add|sub).*", listing)
+        assert len(fused) > least
+        assert all("ymm" in line for line in fused)
+        assert "zmm" not in listing

@@ -73,6 +73,29 @@ def test_models_of_all_sorts_share_a_result(two_models):
         )
 
 
+@pytest.mark.parametrize("modes", [1, None])
+def test_models_solved_together_have_the_bits_of_each_alone(tmp_path, modes):
+    rng, periods = np.random.default_rng(0), [200, 10, 0.5]
+    for number in range(100):
+        vs = rng.uniform(2, 4, 3) * [number % 5 > 0, number % 7 > 0, 1]
+        quality = {"qp": 300 * (number % 3), "qs": rng.choice([0, 50, 90], 3), "eta_s": 0.2 * (number % 2)}
+        model = package.LayeredModel(rng.uniform(1, 9, 3), 7, vs, 2.7, **quality, spherical=number % 4 == 0)
+        package.write_model96(tmp_path / f"{number}.m96", model)
+    job = write_job(tmp_path, model='"*.m96"', periods_s=periods, modes=modes, derivatives="true")
+    assert prepare(job, None).steps[0] > 5
+    result = package.open(package.run(job))
+    for number, model in enumerate(result.models):
+        alone = package.surface_waves(model, periods, modes=modes, derivatives=True)
+        assert_same(result.of_model(number), alone)
+
+
+def test_the_model_whose_q_is_too_low_is_named(tmp_path):
+    for name, q in (("a", 100), ("b", 1.1), ("c", 100)):
+        package.write_model96(tmp_path / f"{name}.m96", package.LayeredModel([5, 0], 7, [3, 4], 2.7, qs=q))
+    with pytest.raises(package.InputError, match=r"b\.m96: Q is too low"):
+        package.run(write_job(tmp_path, model='"*.m96"'))
+
+
 def test_a_half_space_has_no_love_modes_to_store_list_or_draw(tmp_path, caplog):
     result = package.open(package.run(write_job(tmp_path, model='"half.txt"', derivatives="true")))
     assert "Love waves do not exist in a half-space" in caplog.text

@@ -31,6 +31,20 @@ def test_a_batch_is_its_models_one_by_one(wave, spherical):
         np.testing.assert_allclose(partials["vs"][i, j, 1], alone.derivatives["vs"][0], rtol=1e-8, atol=1e-12)
 
 
+@pytest.mark.parametrize("wave", ["love", "rayleigh"])
+@pytest.mark.parametrize("mode", [0, 2])
+def test_one_curve_has_the_bits_of_a_batch_of_one(wave, mode):
+    rng = np.random.default_rng(5)
+    vs, periods = CRUST.vs * rng.uniform(0.7, 1.05, (20, 3)), rng.uniform(0.5, 40, 11)
+    vs[3, 0] = vs[7, 1] = 0
+    curves, batch = (
+        [dispersion_curves(**COLUMNS | {"vs": v}, periods_s=periods, wave=wave, mode=mode) for v in models]
+        for models in (vs, vs[:, None])
+    )
+    assert np.isfinite(batch).any()
+    np.testing.assert_array_equal(curves, np.concatenate(batch), strict=True)
+
+
 def test_each_quantity_is_that_of_the_full_result():
     modes = surface_waves(CRUST, PERIODS, attenuation="none").rayleigh
     for quantity, name in (("phase", "phase_velocity"), ("group", "group_velocity"), ("ellipticity",) * 2):
@@ -46,6 +60,12 @@ def test_each_quantity_is_that_of_the_full_result():
         ({"periods_s": -2}, "a period of -2 s cannot be used"),
         ({"periods_s": 1e-30}, "give 1e-9 to 1e9"),
         ({"periods_s": [np.nan]}, "not a finite number"),
+        ({"periods_s": [5, 2e9]}, "give 1e-9 to 1e9"),
+        ({"periods_s": []}, "at least one number"),
+        ({"vs": [2.7, 5.9, 4.5]}, r"vs\[1\]: it is 5.9; a stable solid"),
+        ({"vs": [2.7, -3.6, 4.5]}, "must be positive"),
+        ({"density": [2, -2, 3]}, "must be above 0"),
+        ({"thickness_km": [4, np.inf, 0]}, "must be a finite number"),
         ({"vs": [[2.7, 3.6, 4.5], [2.7, 5.9, 4.5]]}, r"vs\[1, 1\]: it is 5.9; a stable solid"),
         ({"vp": [4.8, np.inf, 8]}, r"vp\[1\]: it is inf"),
         ({"density": [2, np.nan, 3]}, r"density\[1\]: it is nan"),

@@ -30,11 +30,20 @@ def test_random_models_against_a_dense_search(first):
         assert_complete(*random_case(seed))
 
 
+def test_mild_models_lose_no_root_on_either_side_of_the_guess():
+    """In these the search starts from its guess, which channels, lids and odd Vp/Vs put too high or too low."""
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        vs = np.append(rng.uniform(3, 4.4, 4), 4.4)
+        model = LayeredModel(rng.uniform(1, 15, 5), vs * rng.uniform(1.2, 3, 5), vs, rng.uniform(1, 4, 5))
+        assert_complete(model, np.exp(rng.uniform(0, 5)))
+
+
 def test_the_dense_search_notices_a_lost_and_a_false_root(monkeypatch):
-    true = dispersion.elastic_speeds
-    monkeypatch.setattr(dispersion, "elastic_speeds", lambda *given: true(*given)[1:])
+    true = dispersion.find_all_speeds
+    monkeypatch.setattr(dispersion, "find_all_speeds", lambda *given: true(*given)[:, 1:].copy())
     assert judge(CRUST, 1.0, "rayleigh")[1:3] == (1, 0)
-    monkeypatch.setattr(dispersion, "elastic_speeds", lambda *given: true(*given)[:1] * (1 + 1e-7))
+    monkeypatch.setattr(dispersion, "find_all_speeds", lambda *given: true(*given)[:, :1] * (1 + 1e-7))
     assert judge(CRUST, 50.0, "love")[1:3] == (1, 1)
 
 

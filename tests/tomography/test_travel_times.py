@@ -10,6 +10,7 @@ from support import networks
 from support.networks import CENTRE, LAYERS, all_pairs, events_at, stations_at
 
 from seisbatch import BlockModel, travel_times
+from seisbatch.tomography import eikonal
 from seisbatch.tomography.eikonal import in_memory
 from seisbatch.tomography.geometry import Geometry
 from seisbatch.tomography.relocation import catalogue_hypocentres, eikonal_for, tracer_for
@@ -30,8 +31,8 @@ def chord(distance_km, first_depth_km, second_depth_km):
 
 def rays_of(picks, model, name):
     geometry = Geometry(picks, model, ellipticity=False)
-    eikonal = eikonal_for(picks, model, geometry, Rules(name))
-    tracer = tracer_for(model, geometry, eikonal, in_memory, "fields")
+    grid = eikonal_for(picks, model, geometry, Rules(name))
+    tracer = tracer_for(model, geometry, grid, in_memory, "fields")
     return tracer, catalogue_hypocentres(picks, geometry), (picks.event, picks.station, picks.phase)
 
 
@@ -125,6 +126,19 @@ def test_slopes_by_slowness_match_differences(name, tolerance):
     differences = (ahead - behind) / 2
     missed = tracer.lengths(places, *pairs) @ change.ravel() - differences
     assert np.linalg.norm(missed) < tolerance * np.linalg.norm(differences)
+
+
+def test_sleeping_nodes_miss_nothing(monkeypatch):
+    model, picks = networks.chequered(networks.blocks(), 0.2)[0], networks.survey(LAYERS, 30, 10)
+    monkeypatch.setattr(eikonal, "_SETTLED_S", 1e-5)
+    found, sweep = travel_times(picks, model, tracer="eikonal"), eikonal._SWEEP
+
+    def sweep_all(grid, slowness, stations, tau, awake, *rest):
+        sweep(grid, slowness, stations, tau, np.full_like(awake, 255), *rest)
+
+    monkeypatch.setattr(eikonal, "_SWEEP", sweep_all)
+    # Each node may withhold 1e-5 s from the next.
+    np.testing.assert_allclose(found, travel_times(picks, model, tracer="eikonal"), atol=1e-4, rtol=0)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -116,7 +116,7 @@ class Request:
         return None if self.attenuation == "none" else shared_speed_changes(models, omega, self.attenuation)
 
     def groups(self, models: Sequence[LayeredModel]) -> list[list[int]]:
-        """The places of the models that can be solved together. For eigenfunctions, each is cut on its own."""
+        """The places of the models that can be solved together. Eigenfunctions need a cut of each."""
         return [[place] for place in range(len(models))] if self.eigenfunctions else alike_groups(models)
 
     def solve(self, group: Sequence[LayeredModel], periods: slice = slice(None)) -> dict[Wave, Modes]:

@@ -1,4 +1,4 @@
-"""A short way to the call that an inversion makes a million times: one phase velocity curve of solid layers."""
+"""A short way for the call that an inversion makes a million times: one phase velocity curve of solids."""
 
 from functools import lru_cache
 from threading import get_ident

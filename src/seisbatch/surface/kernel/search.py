@@ -1,10 +1,10 @@
 """Every root of a model at each frequency, slowest first.
 
-Each frequency keeps a chain of samples of `sweep`, from slow to fast. It starts round a guess at the slowest root,
-and grows at either end if a root may lie beyond. A gap is halved until its count changes
-by one, and its root is then polished. A forward and a backward root leave the count as it was, so where there
-may be such pairs, gaps are also halved until ln|D|, less the roots that are known, is nearly straight. No
-root can hide in that: it would be a logarithmic pit.
+Each frequency keeps a chain of samples of `sweep`, from slow to fast. It starts round a guess at the slowest
+root, and grows at either end if a root may lie beyond. A gap is halved until its count changes by one, and
+its root is then polished. A forward and a backward root leave the count as it was, so where there may be such
+pairs, gaps are also halved until ln|D|, less the roots that are known, is nearly straight. No root can hide
+in that: it would be a logarithmic pit.
 
 Samples wait in a queue and are evaluated eight at a time, whichever frequencies they belong to.
 """

@@ -17,7 +17,7 @@ def fill_solid(
     omega: Floats,
     sound: Integers,
 ) -> None:
-    """From the rows thickness, Vp, Vs and density. `sound[0]` is 1 if all are stable solids, at sane periods."""
+    """From the rows thickness, Vp, Vs and density. `sound[0]` is 1 for stable solids and sane periods."""
     sane = True
     for layer in range(layers.shape[1]):
         thickness, vp, vs, density = layers[0, layer], layers[1, layer], layers[2, layer], layers[3, layer]
