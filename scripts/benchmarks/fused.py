@@ -1,4 +1,4 @@
-"""Nothing but fused multiply-adds, in independent chains. Which number is fastest depends on the registers."""
+"""Nothing but fused multiply-adds, in independent chains. How many are best depends on the registers."""
 
 from seisbatch.arrays import Floats
 from seisbatch.compiled import LANES

@@ -31,7 +31,7 @@ def test_random_models_against_a_dense_search(first):
 
 
 def test_mild_models_lose_no_root_on_either_side_of_the_guess():
-    """In these the search starts from its guess, which channels, lids and odd Vp/Vs put too high or too low."""
+    """Here the search starts from a guess, which channels, lids and odd Vp/Vs put too high or too low."""
     rng = np.random.default_rng(0)
     for _ in range(60):
         vs = np.append(rng.uniform(3, 4.4, 4), 4.4)

@@ -50,7 +50,7 @@ def count_modes(stack: Stack, omega: Floats) -> Integers:
 
 def most_modes(stack: Stack, omega: Floats, limit: int | None) -> Integers:
     """About how many modes there are, [model, period], if no more than `limit` are wanted."""
-    counts = count_modes(stack, omega).clip(max=limit)
+    counts = count_modes(stack, omega).clip(0, limit)
     if counts.max() > MAX_MODES:
         raise InputError(
             f"there are {counts.max():,} {stack.wave.title()} modes at a period of "

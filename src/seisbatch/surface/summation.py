@@ -83,7 +83,7 @@ class ModalSum:
 
     def _mode_counts(self, frequencies: Array) -> Floats:
         omega = 2 * np.pi / self.survey.duration_s * np.maximum(frequencies, 1)
-        counts = [most_modes(stack_of(self.model, wave), omega, self.modes) for wave in self._waves]
+        counts = [most_modes(stack_of(self.model, wave), omega, self.modes)[0] for wave in self._waves]
         return np.sum(counts, axis=0, dtype=float)
 
     @cached_property

@@ -120,5 +120,5 @@ def _stacked(models: int, parts: Sequence[tuple[list[int], Floats]]) -> Floats:
     """Padded with NaN, since models differ in their modes and layers, and only some may be anisotropic."""
     stacked = np.full((models, *np.max([array.shape[1:] for _, array in parts], axis=0)), np.nan)
     for places, array in parts:
-        stacked[places, *map(slice, array.shape[1:])] = array
+        stacked[:, *map(slice, array.shape[1:])][places] = array
     return stacked
