@@ -23,13 +23,22 @@ GROUP_VELOCITY, I0, I1, I2, I3, SPEED_CHANGE, SPEED_LOSS, ELLIPTICITY, TOP_MOTIO
 SUMMARY_FIELDS = 10
 
 
+class Limits(NamedTuple):
+    """Of any value in a model, of Vs over Vp, and of periods."""
+
+    largest: float
+    stable_ratio: float
+    shortest_period_s: float
+    longest_period_s: float
+
+
 class Shapes(NamedTuple):
     """What `describe_modes` reads besides the stack, and what it fills. An array that is not wanted is empty.
 
     Attributes:
         owners: For each layer, that of the model from which it was cut.
         nodes: The layers at whose tops the fields are wanted.
-        speed_changes: [period, owner, 4]: real and imaginary δVp/Vp, then δVs/Vs.
+        speed_changes: [model, period, owner, 4]: real and imaginary δVp/Vp, then δVs/Vs.
         summary: [SUMMARY_FIELDS, model, mode, period].
         fields: [4, model, mode, period, node]: UR, TR, UZ and TZ, or UT and TT.
         partials: [6, model, mode, period, owner]: of the phase velocity, by each column with the rest fixed.
