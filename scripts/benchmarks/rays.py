@@ -13,7 +13,7 @@ from benchmarks.surface import _report, _seconds
 from benchmarks.timing import SEISBATCH, measure
 from seisbatch.formats.cseis96_amp import read_amplitudes
 from seisbatch.formats.file96 import read_file96
-from seisbatch.formats.section96 import read_section
+from seisbatch.formats.section96 import read_section_model
 from seisbatch.rays.compute import ray_functions
 
 CASES = Path(__file__).resolve().parents[3] / "shared" / "reference" / "rays"
@@ -88,7 +88,7 @@ def _generalized(path: Path, cps: Path | None, rounds: int) -> None:
 
 
 def _asymptotic(path: Path, cps: Path | None, rounds: int) -> None:
-    model = read_section(shutil.copyfile(path, "model"))
+    model = read_section_model(shutil.copyfile(path, "model"))
     calls = {"arrivals and traces": lambda: ray_functions(model, SURVEY, method="asymptotic").traces()}
     for whose in {None, cps}:
         _command(whose, "cprep96", *CHOICE, "-d", "dfile")()

@@ -8,7 +8,7 @@ from seisbatch import InputError, LayeredModel
 from seisbatch.earth.dipping import SectionModel
 from seisbatch.formats.cseis96_dat import Code, Control, control_text, read_control
 from seisbatch.formats.ray_lists import Receiver, read_denied, read_receivers, read_reverberations
-from seisbatch.formats.section96 import read_section
+from seisbatch.formats.section96 import read_section_model
 
 
 def saved(folder, text):
@@ -26,17 +26,17 @@ def saved(folder, text):
     ],
 )
 def test_a_section_as_people_save_it(tmp_path, text):
-    model = read_section(saved(tmp_path, text))
+    model = read_section_model(saved(tmp_path, text))
     assert model.interfaces_km[1].tolist() == [[-10, 40], [60, 30], [200, 45]]
     assert model.spans_km.tolist() == [[0, 45], [30, 54]]
     assert np.array(model.values_at(np.array(1), np.array(42.0))) == pytest.approx([7.5, 4.45, 3.35])
 
 
 def test_level_models(tmp_path):
-    assert isinstance(read_section(saved(tmp_path, SAMPLE_TEXT)), LayeredModel)
+    assert isinstance(read_section_model(saved(tmp_path, SAMPLE_TEXT)), LayeredModel)
     head = SAMPLE_TEXT[: SAMPLE_TEXT.index("40 6.0")].replace("CONSTANT", "VARIABLE")
-    assert read_section(saved(tmp_path, head + TWO_ROWS)).spans_km.tolist() == [[0, 40], [40, 48]]
-    assert read_section(saved(tmp_path, head + TWO_ROWS.replace("\n0 ", "\n25 "))).base_km == 65
+    assert read_section_model(saved(tmp_path, head + TWO_ROWS)).spans_km.tolist() == [[0, 40], [40, 48]]
+    assert read_section_model(saved(tmp_path, head + TWO_ROWS.replace("\n0 ", "\n25 "))).base_km == 65
 
 
 @pytest.mark.parametrize(
@@ -56,13 +56,13 @@ def test_level_models(tmp_path):
 )
 def test_mistakes_are_found_by_line(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
-        read_section(saved(tmp_path, section_text().replace(old, new)))
+        read_section_model(saved(tmp_path, section_text().replace(old, new)))
 
 
 @given(st.integers(0, len(section_text()) - 16))
 def test_a_file_cut_short_is_refused_or_whole(tmp_path_factory, length):
     with pytest.raises(InputError):
-        read_section(saved(tmp_path_factory.mktemp("cut"), section_text()[:length]))
+        read_section_model(saved(tmp_path_factory.mktemp("cut"), section_text()[:length]))
 
 
 @given(st.lists(st.floats(1, 1e5), min_size=1, max_size=20, unique_by=round), st.floats(1e-3, 1))

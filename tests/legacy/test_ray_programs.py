@@ -13,7 +13,7 @@ from support.models import OCEAN_TEXT
 from support.sections import SAMPLE, SAMPLE_TEXT, correlations, section_text
 
 from seisbatch import InputError, Pulse, Survey, greens_functions
-from seisbatch.formats.section96 import read_section
+from seisbatch.formats.section96 import read_section_model
 from seisbatch.legacy.programs import run_program
 from seisbatch.legacy.rays import cprep96, gprep96
 from seisbatch.rays.compute import ray_functions
@@ -173,7 +173,11 @@ def test_the_asymptotic_programs_give_a_jobs_traces(run, side):
         source_depths_km=10, distances_km=[20, 70], dt_s=0.125, npts=512, start_s=-9, reduction_km_s=6
     )
     job = ray_functions(
-        read_section("model"), where, max_segments=3, source_x_km=5, direction="+x" if side > 0 else "-x"
+        read_section_model("model"),
+        where,
+        max_segments=3,
+        source_x_km=5,
+        direction="+x" if side > 0 else "-x",
     )
     expected, ours = (
         job.with_pulse(PULSE).traces()[0, 0, ..., 64:264],

@@ -19,7 +19,7 @@ _USUAL = {"2-D": "1-D", "VAR": "CONSTANT VELOCITY"}
 _SHORT_ROW = 6  # CPS's tracer reads a row up to its Q, so users' files may stop there.
 
 
-def read_section(path: str | PathLike[str]) -> LayeredModel | SectionModel:
+def read_section_model(path: str | PathLike[str]) -> LayeredModel | SectionModel:
     """Read any of the four kinds of model. One of level layers and constant velocity is a `LayeredModel`."""
     path = Path(path)
     lines = read_lines(path, "model file")

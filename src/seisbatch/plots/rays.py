@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from seisbatch.arrays import Array, Floats
 from seisbatch.plots.record_section import record_section
-from seisbatch.rays.results import Arrivals, RayLibrary
+from seisbatch.rays.results import RayArrivals, RayLibrary
 from seisbatch.waveforms.library import find_on_axis
 
 _WAVES = (("P", "#0072b2", "-"), ("SV", "#d55e00", "-"), ("SH", "#009e73", (0, (4, 3))))
@@ -76,8 +76,8 @@ def framing(points: Floats) -> list[float]:
 
 
 def _of_one_pair(
-    arrivals: Arrivals, source_km: float | None, receiver_km: float | None
-) -> tuple[Arrivals, float, float]:
+    arrivals: RayArrivals, source_km: float | None, receiver_km: float | None
+) -> tuple[RayArrivals, float, float]:
     """A depth that is left out is the middle source or the first receiver."""
     survey = arrivals.problem.survey
     sources = find_on_axis("source_depth_km", survey.source_depths_km, source_km)
@@ -94,7 +94,7 @@ def _of_one_pair(
     )
 
 
-def _prominence(arrivals: Arrivals, components: Sequence[int] = (0, 1, 2)) -> Floats:
+def _prominence(arrivals: RayArrivals, components: Sequence[int] = (0, 1, 2)) -> Floats:
     """An arrival's size beside the greatest at its distance. Of head waves, only the first has any."""
     size = np.linalg.norm(arrivals.motion[:, components], axis=1)
     is_head, is_sh = np.isnan(size), np.char.startswith(arrivals.name, "SH")
@@ -107,7 +107,7 @@ def _prominence(arrivals: Arrivals, components: Sequence[int] = (0, 1, 2)) -> Fl
     return shown * np.where(leads, 1.0, np.where(is_head, 0.0, size / greatest[place]))
 
 
-def _leading_names(arrivals: Arrivals, prominence: Floats) -> Array:
+def _leading_names(arrivals: RayArrivals, prominence: Floats) -> Array:
     names, place = np.unique(arrivals.name, return_inverse=True)
     totals = np.bincount(place, prominence, len(names))
     order = np.argsort(-totals, kind="stable")[:_MOST_NAMES]
@@ -115,7 +115,7 @@ def _leading_names(arrivals: Arrivals, prominence: Floats) -> Array:
 
 
 def _mark(
-    panel: Axes, arrivals: Arrivals, numbers: Mapping[str, int], x: Floats, y: Floats, size: float
+    panel: Axes, arrivals: RayArrivals, numbers: Mapping[str, int], x: Floats, y: Floats, size: float
 ) -> None:
     """The arrivals of these names, each with the symbol of its number."""
     colours = colormaps["tab10"]
@@ -154,7 +154,7 @@ def marked_section(
     return figure
 
 
-def travel_time_curves(arrivals: Arrivals, source_km: float | None, receiver_km: float | None) -> Figure:
+def travel_time_curves(arrivals: RayArrivals, source_km: float | None, receiver_km: float | None) -> Figure:
     """Times and amplitudes against distance. The less prominent arrivals are grey."""
     arrivals, source, receiver = _of_one_pair(arrivals, source_km, receiver_km)
     figure = Figure(figsize=(12, 7), layout="constrained")
@@ -179,7 +179,7 @@ def travel_time_curves(arrivals: Arrivals, source_km: float | None, receiver_km:
     return figure
 
 
-def ray_diagram(arrivals: Arrivals, source_km: float | None, receiver_km: float | None) -> Figure:
+def ray_diagram(arrivals: RayArrivals, source_km: float | None, receiver_km: float | None) -> Figure:
     """The most prominent rays to a few of the receivers."""
     arrivals, source, receiver = _of_one_pair(arrivals, source_km, receiver_km)
     problem, prominence = arrivals.problem, _prominence(arrivals)
@@ -207,7 +207,7 @@ def ray_diagram(arrivals: Arrivals, source_km: float | None, receiver_km: float 
     return figure
 
 
-def _title(arrivals: Arrivals, source_km: float, receiver_km: float) -> str:
+def _title(arrivals: RayArrivals, source_km: float, receiver_km: float) -> str:
     problem = arrivals.problem
     receivers = "receivers on the surface" if problem.in_section else f"receiver depth {receiver_km:g} km"
     return f"{problem.model.name}: {problem.method} rays, source depth {source_km:g} km, {receivers}"

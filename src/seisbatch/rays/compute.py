@@ -12,10 +12,10 @@ from seisbatch.arrays import Array, Complexes, Floats
 from seisbatch.earth.attenuation import AttenuationLaw
 from seisbatch.machine import require_memory
 from seisbatch.rays.enumeration import DEFAULT_SEGMENTS, WAVE_TYPES, Conversions, RayChoice
-from seisbatch.rays.problem import DISTANCES_A_TASK, Direction, Method, Model, Part, RayProblem
+from seisbatch.rays.problem import MOST_DISTANCES, Direction, Method, Model, Part, RayProblem
 from seisbatch.rays.results import (
     COLUMNS,
-    Arrivals,
+    RayArrivals,
     RayLibrary,
     bare_library,
     columns_of,
@@ -86,7 +86,7 @@ def ray_arrivals(
     source_waves: str | Sequence[str] = WAVES,
     source_x_km: float = 0.0,
     direction: Direction = "+x",
-) -> Arrivals:
+) -> RayArrivals:
     """The table of arrivals alone. The arguments are those of `Survey` and `ray_functions`."""
     problem = RayProblem(
         model,
@@ -165,7 +165,7 @@ def working_bytes(problem: RayProblem, parts: Sequence[Part]) -> float:
     if not problem.traces:
         return arrivals
     survey = problem.survey
-    spectra = 48.0 * len(FUNCTIONS) * survey.frequency_count * DISTANCES_A_TASK
+    spectra = 48.0 * len(FUNCTIONS) * survey.frequency_count * MOST_DISTANCES
     if not problem.generalized:
         return (
             arrivals
@@ -195,9 +195,9 @@ def _tiles(problem: RayProblem) -> Iterator[Summed]:
     return add_parts(problem, ((part, compute_part(problem, part)) for part in parts))
 
 
-def _table(problem: RayProblem, pieces: Sequence[Mapping[str, Array]]) -> Arrivals:
+def _table(problem: RayProblem, pieces: Sequence[Mapping[str, Array]]) -> RayArrivals:
     columns: dict[str, Any] = {name: np.concatenate([piece[name] for piece in pieces]) for name in COLUMNS}
-    return Arrivals(**columns | {"name": columns["name"].astype(str)}, problem=problem)
+    return RayArrivals(**columns | {"name": columns["name"].astype(str)}, problem=problem)
 
 
 def solve(problem: RayProblem) -> RayLibrary:

@@ -31,7 +31,7 @@ Method = Literal["generalized", "asymptotic"]
 Direction = Literal["+x", "-x"]
 Model = LayeredModel | SectionModel
 
-DISTANCES_A_TASK = 32
+MOST_DISTANCES = 128  # in a task of a section, which shoots each fan anew; other tasks have a quarter
 
 _RAYS_A_TASK, _CODES_A_TASK = 2048, 128
 _BURIAL = 1e-5  # of the way that the slowest wave goes in a sample
@@ -181,6 +181,7 @@ class RayProblem:
         """Those of the same traces come in a row. Rays that share kinematics, or cancel, are in one."""
         sources, receivers, distances = self.survey.shape
         most_rays = _CODES_A_TASK if self.in_section else _RAYS_A_TASK
+        step = MOST_DISTANCES if self.in_section else MOST_DISTANCES // 4
         for source, receiver in np.ndindex(sources, receivers):
             place, rays, _ = self.pair(source, receiver)
             bundles = defaultdict(list)
@@ -197,8 +198,8 @@ class RayProblem:
                     blocks.append([])
                 blocks[-1] += bundle
             numbers = [np.array(block) for block in blocks]
-            for first in range(0, distances, DISTANCES_A_TASK):
-                along = slice(first, min(first + DISTANCES_A_TASK, distances))
+            for first in range(0, distances, step):
+                along = slice(first, min(first + step, distances))
                 yield from (Part(source, receiver, along, block) for block in numbers)
 
     def source_solid(self, place: Span | Fan) -> Solid:

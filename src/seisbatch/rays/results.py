@@ -30,7 +30,7 @@ UNITS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Arrivals:
+class RayArrivals:
     """A row for each arrival: by source depth, receiver depth and distance as listed, then by time.
 
     Attributes:
@@ -59,7 +59,7 @@ class Arrivals:
     def __len__(self) -> int:
         return len(self.time_s)
 
-    def __getitem__(self, rows: Any) -> "Arrivals":
+    def __getitem__(self, rows: Any) -> "RayArrivals":
         """Some rows, by any NumPy index."""
         chosen = np.atleast_1d(np.arange(len(self))[rows])
         return replace(self, **{name: getattr(self, name)[chosen] for name in COLUMNS})
@@ -99,7 +99,7 @@ class Arrivals:
         return [paths[row] for row in range(len(self))]
 
 
-COLUMNS = tuple(each.name for each in fields(Arrivals))[:-1]
+COLUMNS = tuple(each.name for each in fields(RayArrivals))[:-1]
 
 
 def _true_depths(problem: RayProblem, flat_km: Floats) -> Floats:
@@ -110,7 +110,7 @@ def _true_depths(problem: RayProblem, flat_km: Floats) -> Floats:
 class RayLibrary(GreensLibrary):
     """A `GreensLibrary` of rays, with their `arrivals`. That of a section has no `model`."""
 
-    arrivals: Arrivals = field(kw_only=True, repr=False)
+    arrivals: RayArrivals = field(kw_only=True, repr=False)
 
 
 def columns_of(problem: RayProblem, found: Found) -> dict[str, Array]:
@@ -164,7 +164,7 @@ def bare_library(problem: RayProblem, spectra: Any, arrivals_s: Floats, **presen
     )
 
 
-def with_arrivals(library: GreensLibrary, arrivals: Arrivals) -> RayLibrary:
+def with_arrivals(library: GreensLibrary, arrivals: RayArrivals) -> RayLibrary:
     return RayLibrary(
         **{each.name: getattr(library, each.name) for each in fields(library)}, arrivals=arrivals
     )

@@ -11,7 +11,7 @@ from seisbatch.errors import InputError
 from seisbatch.files import refuse_existing, writing
 from seisbatch.jobs.greens import outputs as of_greens
 from seisbatch.jobs.rays.store import Result
-from seisbatch.rays.results import Arrivals, RayLibrary
+from seisbatch.rays.results import RayArrivals, RayLibrary
 from seisbatch.waveforms.pulses import Quantity, Shape
 
 if TYPE_CHECKING:
@@ -57,11 +57,11 @@ def export(
     _export_table(_arrivals(result), output)
 
 
-def _arrivals(result: Result) -> Arrivals:
+def _arrivals(result: Result) -> RayArrivals:
     return result.arrivals if isinstance(result, RayLibrary) else result
 
 
-def _export_table(arrivals: Arrivals, output: Path) -> None:
+def _export_table(arrivals: RayArrivals, output: Path) -> None:
     from seisbatch.formats.csv_tables import csv_lines
 
     columns = {name: getattr(arrivals, name) for name in _PLAIN_COLUMNS}

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from seisbatch.batch.work import Work
-from seisbatch.formats.section96 import read_section
+from seisbatch.formats.section96 import read_section_model
 from seisbatch.jobs.greens.schema import TraceKeys, pulse_of, refuse, windows_of
 from seisbatch.jobs.jobfile import JobFile
 from seisbatch.jobs.rays.work import RaysWork
@@ -40,7 +40,7 @@ _OF_TRACES = (
 
 def prepare(job: JobFile, output: Path | None) -> Work:
     keys = job.parse(RaysKeys)
-    model = read_section(job.input("model", keys.model)).renamed(keys.model)
+    model = read_section_model(job.input("model", keys.model)).renamed(keys.model)
     with job.blaming_keys():
         choice = RayChoice(
             keys.waves, keys.conversions, keys.max_segments, keys.denied_interfaces, _limits(job, keys)

@@ -19,11 +19,11 @@ from seisbatch.jobs.greens.store import (
 from seisbatch.rays.compute import Summed, places_only
 from seisbatch.rays.enumeration import RayChoice
 from seisbatch.rays.problem import Model, RayProblem
-from seisbatch.rays.results import COLUMNS, UNITS, Arrivals, RayLibrary, bare_library, with_arrivals
+from seisbatch.rays.results import COLUMNS, UNITS, RayArrivals, RayLibrary, bare_library, with_arrivals
 
 FORMAT_VERSION = 1
 
-Result = RayLibrary | Arrivals
+Result = RayLibrary | RayArrivals
 
 _PLACES = ("source_depths_km", "receiver_depths_km", "distances_km")
 _SETTINGS = ("method", "near_field", "attenuation", "source_x_km", "direction")
@@ -107,5 +107,5 @@ def read(file: Any) -> Result:
         **{name: stored[name] for name in _SETTINGS},
     )
     columns = {name: file["arrivals"][name][()] for name in COLUMNS}
-    arrivals = Arrivals(**columns | {"name": columns["name"].astype(str)}, problem=problem)
+    arrivals = RayArrivals(**columns | {"name": columns["name"].astype(str)}, problem=problem)
     return with_arrivals(library, arrivals) if library else arrivals

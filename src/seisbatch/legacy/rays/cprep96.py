@@ -11,7 +11,7 @@ from seisbatch.earth.dipping import BASE_DEPTH, SectionModel
 from seisbatch.errors import InputError
 from seisbatch.formats.cseis96_dat import CONTROL_PATH, Code, Control, control_text
 from seisbatch.formats.ray_lists import read_receivers
-from seisbatch.formats.section96 import read_section
+from seisbatch.formats.section96 import read_section_model
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.rays.preparation import CHOICE_FLAGS, blaming_flags, chosen_rays, model_name, sketch
 from seisbatch.legacy.surface.pages import publish_pages
@@ -67,7 +67,7 @@ def main(options: Options) -> None:
 
 def _as_in_cps(name: str, x_km: float, source_km: float) -> SectionModel:
     """With the base that CPS gives the last layer. A level interface gets a corner at `x_km`."""
-    read = read_section(name)
+    read = read_section_model(name)
     require_solids(read)
     if not isinstance(read, SectionModel):
         if read.spherical:
