@@ -184,7 +184,8 @@ def test_the_asymptotic_programs_give_a_jobs_traces(run, side):
         traces(run("cpulse96 -p -l 4 -Q"))[..., :200],
     )
     assert (np.linalg.norm(ours - expected, axis=-1) / np.linalg.norm(expected, axis=-1)).max() < 0.02
-    assert (abs(traces(run("cpulse96 -p -l 4"))).max(axis=-1) > 1.05 * abs(ours).max(axis=-1)).all()
+    # The least t* is 0.04 s, of P at 20 km, which takes about 4 % off a pulse of 0.4 Hz.
+    assert (abs(traces(run("cpulse96 -p -l 4"))).max(axis=-1) > 1.02 * abs(ours).max(axis=-1)).all()
 
 
 def test_cpulse96_chooses_rays_and_windows(run, caplog):
