@@ -9,11 +9,10 @@ from pathlib import Path
 import numpy as np
 
 import seisbatch
-from benchmarks.surface import _report, _seconds
-from benchmarks.timing import SEISBATCH, measure
+from benchmarks.timing import SEISBATCH, call_seconds, measure, report_call
 from seisbatch.formats.cseis96_amp import read_amplitudes
 from seisbatch.formats.file96 import read_file96
-from seisbatch.formats.section96 import read_section
+from seisbatch.formats.section96 import read_section_model
 from seisbatch.rays.compute import ray_functions
 
 CASES = Path(__file__).resolve().parents[3] / "shared" / "reference" / "rays"
@@ -74,7 +73,7 @@ def _generalized(path: Path, cps: Path | None, rounds: int) -> None:
     for whose in {None, cps}:
         _command(whose, "gprep96", *CHOICE)()
         calls["CPS" if whose else "the command genray96"] = _command(whose, "genray96", "-d", "dfile")
-    seconds = _seconds(calls, rounds)
+    seconds = call_seconds(calls, rounds)
     if cps:
         _command(cps, "gpulse96", "-p", "-l", "4")()
         with Path("cps/gpulse96.out").open("rb") as stream:
@@ -84,20 +83,20 @@ def _generalized(path: Path, cps: Path | None, rounds: int) -> None:
         notes["far field, as CPS"] += f", CPS {agreement(np.array(theirs))}"
     peer = seconds.pop("CPS", None)
     for label, total in seconds.items():
-        _report(f"generalized, {label}", peer, total, notes.get(label, ""))
+        report_call(f"generalized, {label}", peer, total, notes.get(label, ""))
 
 
 def _asymptotic(path: Path, cps: Path | None, rounds: int) -> None:
-    model = read_section(shutil.copyfile(path, "model"))
+    model = read_section_model(shutil.copyfile(path, "model"))
     calls = {"arrivals and traces": lambda: ray_functions(model, SURVEY, method="asymptotic").traces()}
     for whose in {None, cps}:
         _command(whose, "cprep96", *CHOICE, "-d", "dfile")()
         calls["CPS" if whose else "the command cseis96"] = _command(whose, "cseis96")
-    seconds = _seconds(calls, rounds)
+    seconds = call_seconds(calls, rounds)
     counts = [
         len(read_amplitudes(Path(whose, "cseis96.amp")).media) for whose in ("ours", "cps")[: 1 + bool(cps)]
     ]
     notes = {"the command cseis96": " arrivals, CPS ".join(f"{count:,}" for count in counts)}
     peer = seconds.pop("CPS", None)
     for label, total in seconds.items():
-        _report(f"asymptotic, {path.name}, {label}", peer, total, notes.get(label, ""))
+        report_call(f"asymptotic, {path.name}, {label}", peer, total, notes.get(label, ""))

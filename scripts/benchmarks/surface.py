@@ -3,16 +3,14 @@
 import shlex
 import shutil
 import sys
-import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import seisbatch
-from benchmarks.timing import SEISBATCH, measure
+from benchmarks.timing import SEISBATCH, call_seconds, measure, report_call
 
 CASES = Path(__file__).resolve().parents[3] / "shared" / "benchmarks" / "surface"
 CURVES = 200
@@ -33,23 +31,6 @@ def run(given: Namespace) -> None:
     _inner_loop(given.cases / "inner_loop", given.rounds)
     _all_modes(given.cases / "all_modes", given.cps, given.rounds)
     _many_files(given.cases / "inner_loop", given.rounds)
-
-
-def _seconds(calls: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
-    """Medians, with the calls taking turns so that all meet the same noise. Each is warmed up first."""
-    times: dict[str, list[float]] = {name: [] for name in calls}
-    for _ in range(rounds + 1):
-        for name, call in calls.items():
-            started = time.perf_counter()
-            call()
-            times[name].append(time.perf_counter() - started)
-    return {name: float(np.median(each[1:])) for name, each in times.items()}
-
-
-def _report(label: str, peer: float | None, ours: float, accuracy: str = "") -> None:
-    against = f"{1e3 * peer:8.4g}ms" if peer else f"{'':10}"
-    ratio = f"{peer / ours:7.1f}" if peer else f"{'':7}"
-    print(f"{label:<47}{against}{1e3 * ours:9.4g}ms{ratio}   {accuracy}", flush=True)
 
 
 def _inner_loop(case: Path, rounds: int) -> None:
@@ -73,11 +54,11 @@ def _inner_loop(case: Path, rounds: int) -> None:
         peer = PhaseDispersion(*columns)
         calls["disba"] = lambda: [peer(periods) for _ in range(CURVES)]
         accuracy += f", disba by {abs(peer(periods).velocity / truth - 1).max():.0e}"
-    seconds = _seconds(calls, 2 * rounds + 1)
+    seconds = call_seconds(calls, 2 * rounds + 1)
     peer_seconds = seconds.pop("disba", 0) / CURVES
     for label, total in seconds.items():
         alike = "derivatives" not in label
-        _report(f"inner_loop, {label}", peer_seconds * alike, total / CURVES, accuracy * alike)
+        report_call(f"inner_loop, {label}", peer_seconds * alike, total / CURVES, accuracy * alike)
 
 
 def _all_modes(case: Path, cps: Path | None, rounds: int) -> None:
@@ -95,10 +76,12 @@ def _all_modes(case: Path, cps: Path | None, rounds: int) -> None:
     if cps:
         calls["CPS"] = lambda: [measure([str(cps / words[0]), *words[1:]]) for words in script]
     counts = [int(np.isfinite(modes.phase_velocity).sum()) for modes in solve().waves.values()]
-    seconds = _seconds(calls, rounds)
+    seconds = call_seconds(calls, rounds)
     peer_seconds = seconds.pop("CPS", None)
     for label, total in seconds.items():
-        _report(f"all_modes, {label}", peer_seconds, total, f"{sum(counts):,} roots of {sum(TRUE_COUNTS):,}")
+        report_call(
+            f"all_modes, {label}", peer_seconds, total, f"{sum(counts):,} roots of {sum(TRUE_COUNTS):,}"
+        )
 
 
 def _many_files(case: Path, rounds: int) -> None:
@@ -111,4 +94,4 @@ def _many_files(case: Path, rounds: int) -> None:
     periods = f'periods_s = "{shutil.copy(case / "periods", ".")}"'
     Path("many.toml").write_text(f'kind = "dispersion"\nmodel = "*.mod"\n{periods}\nmodes = 1\n')
     job = {"job": lambda: measure([*SEISBATCH, "run", "many.toml", "--overwrite"])}
-    _report(f"a job of {FILES:,} model files", None, _seconds(job, rounds)["job"])
+    report_call(f"a job of {FILES:,} model files", None, call_seconds(job, rounds)["job"])

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,3 +56,20 @@ def one_and_two_ranks(label: str, command: list[str], result: str, rounds: int) 
     one, one_computing, two, two_computing = np.median(np.reshape(times, (rounds, 4)), axis=0)
     print(f"{label:<34}{one:>7.2f}s{two:>8.2f}s{one / two:>7.2f}", end="")
     print(f"{one_computing / two_computing:>18.2f}{memory:>13.0f} MB", flush=True)
+
+
+def call_seconds(calls: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """Medians, with the calls taking turns so that all meet the same noise. Each is warmed up first."""
+    times: dict[str, list[float]] = {name: [] for name in calls}
+    for _ in range(rounds + 1):
+        for name, call in calls.items():
+            started = time.perf_counter()
+            call()
+            times[name].append(time.perf_counter() - started)
+    return {name: float(np.median(each[1:])) for name, each in times.items()}
+
+
+def report_call(label: str, peer: float | None, ours: float, accuracy: str = "") -> None:
+    against = f"{1e3 * peer:8.4g}ms" if peer else f"{'':10}"
+    ratio = f"{peer / ours:7.1f}" if peer else f"{'':7}"
+    print(f"{label:<47}{against}{1e3 * ours:9.4g}ms{ratio}   {accuracy}", flush=True)

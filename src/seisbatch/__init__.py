@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from seisbatch.earth.blocks import BlockModel
+    from seisbatch.earth.dipping import SectionModel
     from seisbatch.earth.layered import LayeredModel
     from seisbatch.earth.phases import Arrivals, layered_arrivals, layered_reflections
     from seisbatch.earth.radial import RadialModel
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from seisbatch.formats.picks.reading import read_picks
     from seisbatch.formats.pole_zero import read_pole_zero
     from seisbatch.formats.radial_models import read_radial_model
+    from seisbatch.formats.section96 import read_section_model
     from seisbatch.jobs.api import open_result as open
     from seisbatch.jobs.api import run
     from seisbatch.jobs.sweep.store import Sweep
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
     from seisbatch.modes.seismograms import mode_seismograms
     from seisbatch.plots.models import plot_models, plot_section
     from seisbatch.plots.streams import plot_traces
+    from seisbatch.rays.compute import ray_arrivals, ray_functions
+    from seisbatch.rays.results import RayArrivals, RayLibrary
     from seisbatch.source.compute import body_wave_synthetics, invert_source
     from seisbatch.source.records import BodyWave
     from seisbatch.source.settings import Guess
@@ -87,9 +91,12 @@ __all__ = [
     "PolesZeros",
     "Pulse",
     "RadialModel",
+    "RayArrivals",
+    "RayLibrary",
     "ReceiverFunctions",
     "Rupture",
     "Section",
+    "SectionModel",
     "SeisbatchError",
     "Seismograms",
     "SourceCatalogue",
@@ -120,11 +127,14 @@ __all__ = [
     "plot_models",
     "plot_section",
     "plot_traces",
+    "ray_arrivals",
+    "ray_functions",
     "read_body_waves",
     "read_model96",
     "read_picks",
     "read_pole_zero",
     "read_radial_model",
+    "read_section_model",
     "receiver_functions",
     "relocate",
     "remove_response",
@@ -158,9 +168,12 @@ _HOMES = {
     "PolesZeros": "waveforms.instruments.PolesZeros",
     "Pulse": "waveforms.pulses.Pulse",
     "RadialModel": "earth.radial.RadialModel",
+    "RayArrivals": "rays.results.RayArrivals",
+    "RayLibrary": "rays.results.RayLibrary",
     "ReceiverFunctions": "waveforms.receiver_functions.ReceiverFunctions",
     "Rupture": "source.subevents.Rupture",
     "Section": "earth.sections.Section",
+    "SectionModel": "earth.dipping.SectionModel",
     "SeisbatchError": "errors.SeisbatchError",
     "Seismograms": "waveforms.seismograms.Seismograms",
     "SourceCatalogue": "source.solution.SourceCatalogue",
@@ -191,11 +204,14 @@ _HOMES = {
     "plot_models": "plots.models.plot_models",
     "plot_section": "plots.models.plot_section",
     "plot_traces": "plots.streams.plot_traces",
+    "ray_arrivals": "rays.compute.ray_arrivals",
+    "ray_functions": "rays.compute.ray_functions",
     "read_body_waves": "formats.body_waves.reading.read_body_waves",
     "read_model96": "formats.model96.read_model96",
     "read_picks": "formats.picks.reading.read_picks",
     "read_pole_zero": "formats.pole_zero.read_pole_zero",
     "read_radial_model": "formats.radial_models.read_radial_model",
+    "read_section_model": "formats.section96.read_section_model",
     "receiver_functions": "wavenumber.greens.receiver_functions",
     "relocate": "tomography.compute.relocate",
     "remove_response": "waveforms.transfer.remove_response",

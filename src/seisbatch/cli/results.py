@@ -20,7 +20,7 @@ def add_commands(command: Callable[..., Any]) -> None:
         help="greens: file96, sac, grn, pyrocko, pyrocko-forces, fk, csv; dispersion: surf96, asc, txt; "
         "modes: per, ipg, ucb, olm, mineos; "
         "seismograms: nms, sac, mseed; relocate: csv, quakeml, vtk, sphypit; tomography: also netcdf; "
-        "source: json, csv, quakeml, cmtsolution, mt5",
+        "source: json, csv, quakeml, cmtsolution, mt5; rays: those of greens, with csv for the arrivals",
     )
     add(
         "-o",
@@ -68,7 +68,7 @@ def add_commands(command: Callable[..., Any]) -> None:
         type=str.lower,
         help="dispersion: dispersion, attenuation, ellipticity, eigenfunctions, kernels, radiation; "
         "relocate: hypocentres, residuals; tomography: also maps, sections, resolution, checkerboard, "
-        "spikes, trade-off; source: waveforms, errors",
+        "spikes, trade-off; source: waveforms, errors; rays: section, rays, times",
     )
     add("--event", metavar="NAME", help="source: an earthquake's name, or number from 1 (default: 1)")
     add("--phase", type=str.upper, choices=("P", "S"), help="tomography (default: P)")

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from seisbatch.batch.work import Work
-from seisbatch.formats.section96 import read_section
+from seisbatch.formats.section96 import read_section_model
 from seisbatch.jobs.greens.schema import TraceKeys, pulse_of, refuse, windows_of
 from seisbatch.jobs.jobfile import JobFile
 from seisbatch.jobs.rays.work import RaysWork
@@ -27,17 +27,17 @@ class RaysKeys(TraceKeys):
     """`"generalized"`, which needs level layers of constant velocity, or `"asymptotic"`. Default: the first,
     if the model allows."""
     waves: str | list[str] = Field(default_factory=lambda: list(WAVE_TYPES))
-    """Those that a ray may travel as."""
+    """Those that a ray may travel as: `"P"`, `"SV"` and `"SH"`."""
     conversions: Conversions = "all"
     """Where P and SV convert; or at `"reflection"`, at `"transmission"`, or `"none"`."""
     max_segments: int = DEFAULT_SEGMENTS
-    """The most legs of a ray, between the source, interfaces, turns and the receiver."""
+    """The most legs in a ray. A denied interface ends no leg. In a section, each leg may also turn."""
     denied_interfaces: list[int] = Field(default_factory=list)
-    """Those that neither reflect nor convert; 1 is the surface."""
+    """Those that neither reflect nor convert. Interface n is the top of layer n, so 1 is the surface."""
     reverberations: dict[str, int] = Field(default_factory=dict)
     """The most legs in a layer, by its number, as in `{ 1 = 3 }`."""
     near_field: bool = True
-    """Whether generalized rays have it."""
+    """Whether generalized rays have it. Without it, they keep the first term in 1/(ωpr) alone."""
     source_x_km: float = 0.0
     """The source's place in a 2-D model."""
     direction: Direction = "+x"
@@ -53,7 +53,7 @@ _OF_TRACES = (
 
 def prepare(job: JobFile, output: Path | None) -> Work:
     keys = job.parse(RaysKeys)
-    model = read_section(job.input("model", keys.model)).renamed(keys.model)
+    model = read_section_model(job.input("model", keys.model)).renamed(keys.model)
     with job.blaming_keys():
         choice = RayChoice(
             keys.waves, keys.conversions, keys.max_segments, keys.denied_interfaces, _limits(job, keys)
