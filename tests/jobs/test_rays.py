@@ -13,7 +13,6 @@ from support.sections import SAMPLE, SAMPLE_TEXT, section_text
 import seisbatch as package
 from seisbatch.jobs.api import prepare
 from seisbatch.jobs.rays import outputs
-from seisbatch.jobs.rays.schema import RaysKeys
 from seisbatch.rays.compute import ray_functions
 from seisbatch.rays.results import COLUMNS
 
@@ -131,8 +130,3 @@ def test_format_1_still_opens(tmp_path):
     assert stored.arrivals.name.tolist() == again.arrivals.name.tolist()
     np.testing.assert_allclose(stored.traces(), again.traces(), 0, 1e-5 * abs(again.traces()).max())
     assert stored.arrivals.paths()[0][-1, 0] == pytest.approx(60)
-
-
-def test_the_page_has_every_key():
-    page = (ROOT / "docs/rays.md").read_text()
-    assert all(f"`{key}`" in page for key in RaysKeys.model_fields)

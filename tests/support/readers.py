@@ -33,7 +33,7 @@ from seisbatch.formats.plt import pictures_in
 from seisbatch.formats.pole_zero import read_pole_zero
 from seisbatch.formats.response_tables import read_response_tables
 from seisbatch.formats.sac import read_sac
-from seisbatch.formats.section96 import read_section
+from seisbatch.formats.section96 import read_section_model
 from seisbatch.formats.sphypit import arrivals
 from seisbatch.formats.sphypit import model as blocks
 from seisbatch.formats.stations import read_stations
@@ -170,7 +170,7 @@ TEXT_READERS = {
     "places.txt": read_places,
     "hspec96.dat": hspec96_dat.read_control,
     "sdisp96.dat": sdisp96_dat.read_control,
-    "section.mod": read_section,
+    "section.mod": read_section_model,
     "denied.txt": ray_lists.read_denied,
     "reverberations.txt": ray_lists.read_reverberations,
     "genray96.ray": read_ray_file,
