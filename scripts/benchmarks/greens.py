@@ -81,7 +81,7 @@ def pygrt_command(grt: str, survey: seisbatch.Survey, depth: float, name: str = 
     ]
 
 
-def pygrt_traces(library: seisbatch.GreensLibrary, depth: float) -> np.ndarray:
+def pygrt_traces(library: seisbatch.results.GreensLibrary, depth: float) -> np.ndarray:
     """[distance, function, time], in our signs and windows and with our pulse."""
     survey = library.survey
     growth = np.exp(survey.damping * np.arange(survey.npts) / survey.npts)

@@ -65,7 +65,7 @@ def _all_modes(case: Path, cps: Path | None, rounds: int) -> None:
     model = seisbatch.read_model96(shutil.copy(case / "model.d", "."))
     script = [words for line in (case / "commands.sh").open() if (words := shlex.split(line, comments=True))]
 
-    def solve(**depths: object) -> seisbatch.Dispersion:
+    def solve(**depths: object) -> seisbatch.results.Dispersion:
         return seisbatch.surface_waves(model, ALL_MODES_PERIODS, **depths)
 
     calls = {

@@ -56,7 +56,7 @@ def write_job(name: str, text: str) -> list[str]:
     return [*SEISBATCH, "run", f"{name}.toml", "--overwrite"]
 
 
-def write_velest(picks: seisbatch.Picks, layers: np.ndarray, program: Path) -> None:
+def write_velest(picks: seisbatch.results.Picks, layers: np.ndarray, program: Path) -> None:
     """For the build with station codes of six letters, in single-event mode with equal weights."""
     Path("velest.cmn").write_text(VELEST_CONTROL + "\n" * 10)
     for name in ("regionsnamen.dat", "regionskoord.dat"):
@@ -141,7 +141,7 @@ def write_catalogue(share: float) -> str:
     layers = seisbatch.BlockModel(tops, speeds, speeds / 1.73, centre=networks.CENTRE)
     sites, sources = (random.uniform(-reach, reach, (2, count)) for count in (round(300 * share), events))
     nearest = cKDTree(sites.T).query(sources.T, 20)[1]
-    picks = seisbatch.Picks(
+    picks = seisbatch.results.Picks(
         networks.stations_at(*sites),
         networks.events_at(*sources, random.uniform(1, 28, events)),
         np.arange(events).repeat(30),

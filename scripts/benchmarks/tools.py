@@ -9,7 +9,8 @@ import numpy as np
 from benchmarks.timing import SEISBATCH, measure
 from seisbatch.formats.file96 import read_file96, write_file96
 from seisbatch.formats.sac import sac_bytes
-from seisbatch.waveforms.gather import Gather, Moment, Ray, oriented_trace
+from seisbatch.waveforms.gather import Gather, Ray, oriented_trace
+from seisbatch.waveforms.instants import Instant
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 
 TRACES = 12_000
@@ -44,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def noise(random: np.random.Generator, names: tuple[str, ...], npts: int) -> Gather:
     """In single precision, which is all that CPS would pass on."""
     rows = (1e-5 * random.standard_normal((len(names), npts))).astype(np.float32).astype(float)
-    traces = (oriented_trace(name, row, 0.25, Moment()) for name, row in zip(names, rows, strict=True))
+    traces = (oriented_trace(name, row, 0.25, Instant()) for name, row in zip(names, rows, strict=True))
     return Gather(Ray(100, 10, 0), tuple(traces), "CM/SEC", "noise", "None")
 
 

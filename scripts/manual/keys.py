@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from manual import UndocumentedError, table
 from seisbatch.earth.layered import LayeredModel
-from seisbatch.jobs.jobfile import Table
+from seisbatch.jobs.tomlfile import Table
 
 
 class Key(NamedTuple):

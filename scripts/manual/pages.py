@@ -15,9 +15,8 @@ from seisbatch.batch.slurm.scripts import Request
 from seisbatch.cli.parser import build_parser
 from seisbatch.jobs import layout
 from seisbatch.jobs.dispersion.schema import DispersionKeys
-from seisbatch.jobs.greens import record_store, scenario
+from seisbatch.jobs.greens import record_store, scenario, traces
 from seisbatch.jobs.greens import schema as greens
-from seisbatch.jobs.jobfile import Table
 from seisbatch.jobs.kinds import KINDS, kind_module
 from seisbatch.jobs.modes.schema import ModesKeys
 from seisbatch.jobs.rays.schema import RaysKeys
@@ -27,6 +26,7 @@ from seisbatch.jobs.seismograms.schema import SeismogramsKeys
 from seisbatch.jobs.slurm import SlurmKeys
 from seisbatch.jobs.source.schema import GuessKeys, RuptureKeys, SourceKeys
 from seisbatch.jobs.sweep import schema as sweep
+from seisbatch.jobs.tomlfile import Table
 from seisbatch.jobs.tomography.schema import TomographyKeys
 from seisbatch.source.settings import Settings
 from seisbatch.waveforms.faults import FiniteFault
@@ -70,7 +70,7 @@ def _greens_key_lists() -> dict[str, list[Key]]:
     plane, superposition = only_for("plane_waves", "receiver_functions"), only_for("superposition")
     rest = [key for key in keys if key not in plane + superposition]
     return {
-        "greens keys": with_table(rest, "pulse", greens.PulseKeys),
+        "greens keys": with_table(rest, "pulse", traces.PulseKeys),
         "plane-wave keys": plane,
         "superposition keys": with_table(superposition, "fibre", scenario.FibreKeys),
         "sources keys": keys_of(scenario.SourceKeys, fallback=FiniteFault.rectangle),
@@ -90,7 +90,7 @@ def key_tables() -> dict[str, str]:
 
 
 def _shared_with_greens() -> str:
-    names = quoted([name for name in greens.TraceKeys.model_fields if name != "kind"])
+    names = quoted([name for name in traces.TraceKeys.model_fields if name != "kind"])
     return textwrap.fill(f"These are as in [a `greens` job](greens.md#keys): {names}. Its own are:", 120)
 
 

@@ -38,6 +38,15 @@ def physical_vector(field: str, values: ArrayLike) -> Floats:
     return vector
 
 
+def one_for_each(field: str, vector: Floats, count: int, things: str) -> Floats:
+    """`count` values, from as many or from one that stands for all."""
+    if len(vector) not in (1, count):
+        raise FieldError(
+            field, f"{len(vector)} values for {count} {things}; give one for each, or one for all"
+        )
+    return np.broadcast_to(vector, count)
+
+
 def require(field: str, values: Floats, holds: NDArray[np.bool_], problem: str) -> None:
     """Refuse the first of `values` for which `holds` is false; it fills the braces in `problem`."""
     if not holds.all():

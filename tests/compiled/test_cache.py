@@ -56,6 +56,14 @@ def test_an_edit_to_a_module_that_the_kernel_uses_recompiles(call, tmp_path):
     assert call().stdout == "64 compiled\n"
 
 
+def test_so_does_an_edit_to_a_kernel_package_that_it_borrows_from(call, tmp_path):
+    (tmp_path / "lender/kernel").mkdir(parents=True)
+    (tmp_path / "toy/constants.py").write_text("\nfrom lender.kernel import OFFSET")
+    for offset, total in ((0.0, 56), (1.0, 64)):
+        (tmp_path / "lender/kernel/__init__.py").write_text(f"OFFSET = {offset}")
+        assert call().stdout == f"{total} compiled\n"
+
+
 def test_damaged_code_is_not_loaded(call, tmp_path):
     call()
     (path,) = tmp_path.glob("cache/*.o")

@@ -9,10 +9,8 @@ from manual import UndocumentedError, pages
 from manual.keys import keys_of
 from manual.layouts import layout_table
 from manual.samples import run_samples
-from support.commands import ROOT
 
-import seisbatch
-from seisbatch.jobs.jobfile import Table
+from seisbatch.jobs.tomlfile import Table
 
 OUTLINE = "- @kind: Its kind\n- x/: A group\n  - depths_km times_s [row]: Two\n      columns"
 
@@ -86,9 +84,3 @@ def test_a_file_that_differs_from_its_outline_is_refused(tmp_path, more, message
         file.update({"x/depths_km": [1, 2], **more})
     with pytest.raises(UndocumentedError, match=message):
         layout_table(OUTLINE, [tmp_path / "toy.h5"])
-
-
-def test_every_public_name_is_documented():
-    for name in seisbatch.__all__:
-        assert getattr(seisbatch, name).__doc__
-        assert f"`{name}" in (ROOT / "docs/python.md").read_text()

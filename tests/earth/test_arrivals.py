@@ -3,13 +3,13 @@ import pytest
 from scipy.optimize import minimize
 
 from seisbatch.earth.arrivals import first_rays
-from seisbatch.earth.slowness import Speeds
+from seisbatch.earth.slowness import isotropic
 
 DISTANCES = np.array([0, 10, 120, 150, 400.0])
 
 
 def first_arrivals(interfaces, speeds, *path):
-    return first_rays(interfaces, Speeds.isotropic(speeds), *path).time_s
+    return first_rays(interfaces, isotropic(1 / speeds), *path).time_s
 
 
 def test_a_layer_over_a_half_space_even_where_the_ray_is_nearly_flat():
@@ -37,3 +37,9 @@ def test_direct_rays_obey_fermat(seed):
     interfaces = np.append(0, np.cumsum(legs))
     ours = first_arrivals(interfaces, speeds, interfaces[-1], 0, np.array([distance]))
     assert ours[0] == pytest.approx(minimize(time, np.zeros(3), tol=1e-10).fun, rel=1e-8)
+
+
+@pytest.mark.parametrize("depth", [2.0, 5.0, 8.0])
+def test_a_layer_of_no_thickness_carries_nothing(depth):
+    times = first_arrivals(np.array([0, 5, 5, 5.0]), np.array([4, 9, 4.0]), depth, 0, DISTANCES)
+    np.testing.assert_allclose(times, np.hypot(DISTANCES, depth) / 4)

@@ -16,7 +16,8 @@ from seisbatch.formats.file96_samples import plain_samples
 from seisbatch.formats.fortran import e16_8_lines, e_format, g_format
 from seisbatch.formats.hspec96_grn import GrnFile
 from seisbatch.formats.sac import DistinctNames, sac_bytes
-from seisbatch.waveforms.gather import Gather, Moment, Ray, oriented_trace
+from seisbatch.waveforms.gather import Gather, Ray, oriented_trace
+from seisbatch.waveforms.instants import Instant
 
 CPS_TEXT = gzip.decompress((DATA / "water_zne.f96.gz").read_bytes())
 SAMPLES = st.lists(st.floats(-1e30, 1e30) | st.floats(-1, 1, width=32), min_size=1, max_size=20).map(np.array)
@@ -120,7 +121,7 @@ def test_fortran_fields():
 
 
 def gather(samples, **fields):
-    trace = oriented_trace("T", samples, 0.05, fields.pop("start", Moment(second=-2.5)), 30)
+    trace = oriented_trace("T", samples, 0.05, fields.pop("start", Instant(second=-2.5)), 30)
     ray = Ray(32.75, 10.5, 0.3, (5.7, 9.8, 9.9), azimuth=30, back_azimuth=210)
     return Gather(ray, (trace,), "CM", **{"model_name": "m", "pulse_note": "p"} | fields)
 
@@ -135,7 +136,7 @@ def test_obspy_reads_our_sac(text, file_format):
 
 
 def test_dated_traces_keep_their_time():
-    origin, start = Moment(1990, 12, 31, 23, 59, 53.345), Moment(1991, 1, 1, 0, 0, 4.125)
+    origin, start = Instant(1990, 12, 31, 23, 59, 53.345), Instant(1991, 1, 1, 0, 0, 4.125)
     stream = io.BytesIO()
     write_file96(stream, [gather(np.ones(5), start=start, origin=origin, synthetic=False)])
     ((ours, _),) = read_file96(io.BytesIO(stream.getvalue()), "input")

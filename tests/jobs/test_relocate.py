@@ -28,7 +28,7 @@ from seisbatch.jobs.relocate.outputs import plot
 
 KEYS = {"kind": '"relocate"', "picks": '"picks.pha"', "stations": '"network.csv"', "model": '"layers.txt"'}
 CHOICES = {"pick_error_s": [0.02, 0.04], "phase_weights": [1, 0.5], "residual_cutoff_s": 3}
-COLUMNS = [field.name for field in fields(package.Locations)[2:]]
+COLUMNS = [field.name for field in fields(package.results.Locations)[2:]]
 FAILED = [3, 7]
 
 

@@ -415,7 +415,7 @@ def test_the_rupture_and_the_offsets_reach_the_model():
     later = Source(delay_s=5, offset_km=111.2, offset_azimuth=0)
     parameters = prepare(TRUE, later, rupture_km_s=2.5, rupture_azimuth=90, rupture_plunge=30)
     case = Case("ev", *read_waveforms(Path("ev.inv")), parameters, "ev.prm")
-    np.testing.assert_allclose(case.setting.rupture.velocity, [0, 2.5 * np.sqrt(0.75), 1.25], atol=1e-12)
+    np.testing.assert_allclose(case.surroundings.rupture.velocity, [0, 2.5 * np.sqrt(0.75), 1.25], atol=1e-12)
     run("mt5 ev -NOINV")
     assert read_summary(Path("ev.sum")).sources[1][:3] == pytest.approx((mt5.ORIGIN_S + 5, 11, 20), abs=0.011)
 

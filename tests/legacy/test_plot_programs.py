@@ -16,7 +16,8 @@ from support.models import HEADER, MODEL_TEXT, OCEAN_TEXT, TI_TEXT
 
 from seisbatch import InputError
 from seisbatch.formats.file96 import write_file96
-from seisbatch.waveforms.gather import Gather, Moment, Ray, oriented_trace
+from seisbatch.waveforms.gather import Gather, Ray, oriented_trace
+from seisbatch.waveforms.instants import Instant
 
 TIMES = 0.25 * np.arange(64)
 SINE = np.sin(np.pi * TIMES)  # 0.5 Hz
@@ -26,7 +27,7 @@ def file96(*sizes, names="ZRT", station="GRN21"):
     """A gather for each size, 10 km and 1 s after the last. Each trace is twice the one before."""
     gathers = []
     for number, size in enumerate(sizes, 1):
-        start, ray = Moment(second=number), Ray(10.0 * number, 8, 0, (3, 5, 6))
+        start, ray = Instant(second=number), Ray(10.0 * number, 8, 0, (3, 5, 6))
         traces = [oriented_trace(name, size * 2**i * SINE, 0.25, start) for i, name in enumerate(names)]
         gathers.append(replace(Gather(ray, tuple(traces), "CM/SEC", "model", "pulse"), station=station))
     write_file96(stream := io.BytesIO(), gathers)

@@ -23,7 +23,8 @@ from seisbatch.formats.sac_header import FLOATS, INTEGERS, STRINGS
 from seisbatch.formats.sac_storage import load_sac
 from seisbatch.legacy.programs import run_program
 from seisbatch.legacy.traces import PROGRAMS
-from seisbatch.waveforms.gather import Gather, Moment, Ray, oriented_trace
+from seisbatch.waveforms.gather import Gather, Ray, oriented_trace
+from seisbatch.waveforms.instants import Instant
 
 GREENS = gzip.decompress((DATA / "water.f96.gz").read_bytes())
 MOTION = gzip.decompress((DATA / "ti_zrt.f96.gz").read_bytes())
@@ -77,7 +78,7 @@ def write_sac(name, samples, **words):
 
 
 def write_f96(name, *rows):
-    traces = tuple(oriented_trace(*named, 0.25, Moment()) for named in zip("ZRT", rows, strict=False))
+    traces = tuple(oriented_trace(*named, 0.25, Instant()) for named in zip("ZRT", rows, strict=False))
     with Path(name).open("wb") as stream:
         write_file96(stream, [Gather(Ray(10, 1, 0), traces, "CM", name, "")])
 

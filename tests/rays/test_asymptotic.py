@@ -71,7 +71,7 @@ def test_traces_are_the_far_field_of_a_whole_space_with_its_q(law):
     # In acceleration, where the near field of a force is small.
     pair = rays, whole_space_functions(model, where, attenuation=law)
     assert library_errors(*(each.with_pulse(quantity="acceleration") for each in pair)).max() < 0.015
-    assert named(rays.arrivals, "P").t_star_s == pytest.approx(np.hypot(390, 500) / 6 / 900)
+    assert named(rays.arrivals, "P").tstar_s == pytest.approx(np.hypot(390, 500) / 6 / 900)
 
 
 def test_times_and_amplitudes_in_a_linear_gradient():
@@ -229,7 +229,7 @@ def test_shooting_in_level_layers_equals_their_closed_form(source):
     tables = ray_arrivals(model, **options), ray_arrivals(SectionModel(model), direction="-x", **options)
     flat, shot = (each[np.lexsort((each.name, each.distance_km))] for each in tables)
     assert flat.name.tolist() == shot.name.tolist()
-    for column in ("time_s", "motion", "slowness_s_km", "t_star_s"):
+    for column in ("time_s", "motion", "slowness_s_km", "tstar_s"):
         # A source on an interface is buried by a different millimetre in each.
         np.testing.assert_allclose(getattr(shot, column), getattr(flat, column), 1e-4, 1e-4)
 

@@ -7,8 +7,9 @@ from support.sections import SAMPLE
 
 from seisbatch import InputError
 from seisbatch.earth.flattening import flatten
+from seisbatch.earth.slowness import SH, SV, P
 from seisbatch.rays import enumeration
-from seisbatch.rays.codes import SH, SV, P, RayCode, headings
+from seisbatch.rays.codes import RayCode, headings
 from seisbatch.rays.enumeration import Ends, RayChoice, enumerate_rays
 from seisbatch.rays.flat import FlatRays, Span
 

@@ -14,13 +14,13 @@ from seisbatch import (
     Hypocentre,
     InputError,
     Rupture,
-    SourceSolution,
     SubEvent,
     body_wave_synthetics,
     invert_source,
     read_body_waves,
     read_model96,
 )
+from seisbatch.results import SourceSolution
 from seisbatch.source.doubts import doubts_about
 from seisbatch.source.inversion import Inversion
 from seisbatch.source.settings import Settings

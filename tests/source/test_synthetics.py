@@ -22,7 +22,7 @@ from seisbatch import (
     plane_wave_functions,
     read_model96,
 )
-from seisbatch.source.forward import Forward, Setting
+from seisbatch.source.forward import Forward, Surroundings
 from seisbatch.source.region import SourceRegion
 from seisbatch.waveforms import focal
 from seisbatch.waveforms.instruments import (
@@ -129,7 +129,7 @@ def test_a_line_source_is_a_row_of_point_sources(phase):
 def test_derivatives_match_differences():
     source = SubEvent((40, 55, 70), 9, 1e18, (1, 2), delay_s=1)
     records = [blank(phase, response=wwssn_long_period()) for phase in ("P", "SH")]
-    forward = Forward(records, Setting(SourceRegion(SEA), rupture=Rupture(2, 30)), 9)
+    forward = Forward(records, Surroundings(SourceRegion(SEA), rupture=Rupture(2, 30)), 9)
 
     def traces(changed, **options):
         return forward.traces(changed, np.zeros(2), source.unit_tensor[None], **options)

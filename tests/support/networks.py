@@ -5,8 +5,9 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from seisbatch import BlockModel, Picks, travel_times
+from seisbatch import BlockModel, travel_times
 from seisbatch.earth.frame import Frame
+from seisbatch.results import Picks
 from seisbatch.tomography.picks import Events, Stations
 
 CENTRE = (45.0, 10.0)

@@ -131,12 +131,12 @@ def test_slopes_by_slowness_match_differences(name, tolerance):
 def test_sleeping_nodes_miss_nothing(monkeypatch):
     model, picks = networks.chequered(networks.blocks(), 0.2)[0], networks.survey(LAYERS, 30, 10)
     monkeypatch.setattr(eikonal, "_SETTLED_S", 1e-5)
-    found, sweep = travel_times(picks, model, tracer="eikonal"), eikonal._SWEEP
+    found, sweep = travel_times(picks, model, tracer="eikonal"), eikonal._sweep
 
     def sweep_all(grid, slowness, stations, tau, awake, *rest):
         sweep(grid, slowness, stations, tau, np.full_like(awake, 255), *rest)
 
-    monkeypatch.setattr(eikonal, "_SWEEP", sweep_all)
+    monkeypatch.setattr(eikonal, "_sweep", sweep_all)
     # Each node may withhold 1e-5 s from the next.
     np.testing.assert_allclose(found, travel_times(picks, model, tracer="eikonal"), atol=1e-4, rtol=0)
 

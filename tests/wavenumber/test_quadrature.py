@@ -17,7 +17,9 @@ def tables(k, weights, stretch, distances, rates):
         np.pad(stretch, padding, "edge"),
     )
     out = np.empty((4, len(distances), len(k)))
-    Kernel("seisbatch.wavenumber.bessel", "fill_bessel_tables")(k, weights, stretch, distances, rates, out)
+    Kernel("seisbatch.wavenumber.kernel.bessel", "fill_bessel_tables")(
+        k, weights, stretch, distances, rates, out
+    )
     return k, out
 
 

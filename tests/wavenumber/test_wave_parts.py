@@ -78,7 +78,7 @@ def test_qp_and_qsv_become_p_and_sv_in_the_limit(caplog):
 def test_hankel_tables_match_scipy():
     k, distances = np.geomspace(0.1, 300, 400), np.array([0.7, 11.0])
     out, x = np.empty((4, 8, 400)), distances[:, None] * k
-    fill = Kernel("seisbatch.wavenumber.hankel", "fill_hankel_tables")
+    fill = Kernel("seisbatch.wavenumber.kernel.hankel", "fill_hankel_tables")
     fill(k, np.ones(400), np.zeros(400), distances, np.zeros(2), out, 3.0)
     for order, (value, value_imag, slope, slope_imag) in enumerate(out.reshape(4, 4, 2, 400)):
         np.testing.assert_allclose(value + 1j * value_imag, 0.5 * hankel2(order, x) * (x >= 3), atol=1e-9)

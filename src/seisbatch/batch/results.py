@@ -34,10 +34,11 @@ def create_result(path: Path, kind: str, format_version: int) -> Any:
     return file
 
 
-def record_provenance(file: Any, entries: Mapping[str, object]) -> None:
-    """All that may differ between equal runs is an attribute of /provenance."""
+def record_provenance(file: Any, work: Work, run: Mapping[str, object], outcome: str = "") -> None:
+    """All that may differ between equal runs is an attribute of /provenance. `outcome` ends the summary."""
     file.create_group("provenance").attrs.update(
-        entries,
+        {**work.provenance, **run},
+        summary=f"{work.summary}; {outcome}" if outcome else work.summary,
         finished=datetime.now(UTC).isoformat(timespec="seconds"),
         seisbatch_version=__version__,
         python_version=platform.python_version(),

@@ -73,7 +73,9 @@ def _launcher() -> str:
         log.warning(
             "the mpirun on the path, %s, is of %s, and cannot start ranks of %s; activate the environment, "
             "or load the matching module",
-            *(on_path, family, library),
+            on_path,
+            family,
+            library,
         )
     return f"{launcher}, for run -n"
 
@@ -81,13 +83,9 @@ def _launcher() -> str:
 def _family_of(launcher: str) -> str | None:
     """Launchers start any library of their own family, and no other."""
     said = "HYDRA" if launcher.endswith("gforker") else _output_of(launcher, "--version")
-    return (
-        _OPEN_MPI
-        if re.search("Open ?MPI|OpenRTE", said)
-        else _MPICH
-        if re.search("HYDRA|Intel", said)
-        else None
-    )
+    if re.search("Open ?MPI|OpenRTE", said):
+        return _OPEN_MPI
+    return _MPICH if re.search("HYDRA|Intel", said) else None
 
 
 def _ranks(world: "World") -> str:

@@ -10,6 +10,7 @@ import hashlib
 import importlib
 import logging
 import os
+import re
 import struct
 import tempfile
 from collections.abc import Callable
@@ -26,6 +27,7 @@ from seisbatch.errors import SeisbatchError
 from seisbatch.files import locked, replacing
 
 ENTRY_POINT = "seisbatch_kernel"
+_KERNEL_IMPORT = re.compile(rb"\nfrom ([\w.]+\.kernel)\b")
 
 log = logging.getLogger(__name__)
 _engines: list[Any] = []  # Machine code lives as long as the engine that loaded it.
@@ -35,7 +37,8 @@ class Kernel:
     """A function on `lanes`, named by module so that numba is imported only if it must be compiled.
 
     It takes C-contiguous arrays, ints, floats and named tuples of these, writes its results into
-    arrays, checks no bounds and releases the interpreter lock. It may use its own package and this one.
+    arrays, checks no bounds and releases the interpreter lock. It may use its own package, this one, and
+    any other that is named `kernel`.
     """
 
     def __init__(self, module: str, name: str) -> None:
@@ -51,11 +54,8 @@ class Kernel:
         self._loaded[packed.signature](packed.words)
 
     def _object_code(self, signature: str, arguments: tuple[Any, ...]) -> bytes:
-        package = importlib.import_module(self.module.rpartition(".")[0])
         key = hashlib.sha256(f"{self.module} {signature} {processor()}".encode())
-        for folder in (Path(__file__).parent, Path(package.__path__[0])):
-            for source in sorted(folder.glob("*.py")):
-                key.update(source.read_bytes())
+        key.update(_sources(self.module.rpartition(".")[0]))
         name = f"{self.name}-{key.hexdigest()[:24]}.o"
         if code := _read_checked(_preferred_folder() / name):
             return code
@@ -110,6 +110,17 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any = np.float64) -> Array:
     raw = np.zeros(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
     return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def _sources(package: str) -> bytes:
+    """The text of all that a kernel in this package may use."""
+    packages, text = ["seisbatch.compiled", package], b""
+    for name in packages:
+        for source in sorted(Path(importlib.import_module(name).__path__[0]).glob("*.py")):
+            text += (own := source.read_bytes())
+            imported = dict.fromkeys(map(bytes.decode, _KERNEL_IMPORT.findall(own)))
+            packages += [other for other in imported if other not in packages]
+    return text
 
 
 def _preferred_folder() -> Path:

@@ -4,18 +4,20 @@ A path is given by its legs: the km of depth that it covers in each layer. With 
 takes p x + τ(p), where τ sums the legs times the vertical slownesses, and it reaches x = −dτ/dp.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from seisbatch.arrays import Floats
+from seisbatch.arrays import Array, Floats
+from seisbatch.compiled.cache import Kernel
+from seisbatch.earth.kernel.layout import INVERSE_Q, NEVER, Slownesses
 from seisbatch.earth.layered import layer_at
-from seisbatch.earth.slowness import Speeds
+from seisbatch.earth.slowness import crossings
 
-_INTERFACES_AT_A_TIME = 64
-# Trial rays, by their tangent in the fastest layer. They are dense where the front of qSV may fold.
-_FAN = np.concatenate([[0], np.geomspace(0.01, 100, 160), np.geomspace(150, 1e20, 60)])
+_WAVES_AT_A_TIME = 64
+
+_fill_rays = Kernel("seisbatch.earth.kernel.two_point", "fill_rays")
+_fill_head_waves = Kernel("seisbatch.earth.kernel.layered", "fill_head_waves")
 
 
 class Rays(NamedTuple):
@@ -35,125 +37,109 @@ class Rays(NamedTuple):
 
 
 class HeadWaves(NamedTuple):
-    """Each arrives at `intercept + distance / speed`, from its critical distance on.
+    """Each arrives at `intercept + slowness × distance`, from its critical distance on.
 
-    Its t* is `tstar_intercept + distance × inverse_q / speed`.
+    Its t* grows from `critical_tstar` there, by the `inverse_q` of the layer that carries it.
     """
 
-    speeds: Floats
+    slownesses: Floats
     intercepts: Floats
     critical_distances: Floats
+    critical_tstars: Floats
     depths: Floats
-    tstar_intercepts: Floats
     inverse_q: Floats
+
+    def take(self, chosen: Array | slice) -> "HeadWaves":
+        return HeadWaves(*(column[chosen] for column in self))
 
     def first(self, distances: Floats) -> Rays:
         x = distances[:, None]
-        times = np.where(x >= self.critical_distances, self.intercepts + x / self.speeds, np.inf)
-        wave = times.argmin(axis=1)
-        p = 1 / self.speeds[wave]
-        tstar = self.tstar_intercepts[wave] + distances * p * self.inverse_q[wave]
-        return Rays(times.min(axis=1), p, tstar, self.depths[wave])
+        times = np.where(x >= self.critical_distances, self.intercepts + x * self.slownesses, np.inf)
+        p, _, critical, tstar, depth, loss = self.take(times.argmin(axis=1))
+        return Rays(times.min(axis=1), p, tstar + (distances - critical) * p * loss, depth)
+
+    def after(self, waves: Slownesses, legs: Floats) -> "HeadWaves":
+        """Those that can begin with these legs, which may be of another wave."""
+        later = self.take(self.slownesses < waves.horizontal[legs > 0].min(initial=np.inf))
+        vertical, tangents = crossings(waves, later.slownesses)
+        times = legs * (vertical + later.slownesses[:, None] * tangents)
+        return later._replace(
+            intercepts=later.intercepts + vertical @ legs,
+            critical_distances=later.critical_distances + tangents @ legs,
+            critical_tstars=later.critical_tstars + times @ _inverse_q(waves),
+        )
 
 
 class Ascent(NamedTuple):
-    """The first part of a depth phase, up to the surface. It may be of another wave than the rest."""
+    """The first part of a depth phase, up to the surface."""
 
-    speeds: Speeds
+    waves: Slownesses
     legs: Floats
 
 
 def first_rays(
     interfaces: Floats,
-    speeds: Speeds,
+    waves: Slownesses,
     depth: float,
     other_depth: float,
     distances: Floats,
     ascent: Ascent | None = None,
 ) -> Rays:
     """The earliest direct or head wave. After an `ascent` to `depth`, only head waves count."""
-    rays = (
-        Rays.none(len(distances))
-        if ascent
-        else direct_rays(interfaces, speeds, depth, other_depth, distances)
-    )
-    for waves in head_waves(interfaces, speeds, depth, other_depth, ascent):
-        rays = rays.or_earlier(waves.first(distances))
+    heads = head_waves(interfaces, waves, depth, other_depth)
+    if ascent:
+        rays, heads = Rays.none(len(distances)), heads.after(*ascent)
+    else:
+        rays = direct_rays(interfaces, waves, depth, other_depth, distances)
+    for first in range(0, len(heads.depths), _WAVES_AT_A_TIME):
+        rays = rays.or_earlier(heads.take(slice(first, first + _WAVES_AT_A_TIME)).first(distances))
     return rays
 
 
-def head_waves(
-    interfaces: Floats,
-    speeds: Floats | Speeds,
-    depth: float,
-    other_depth: float,
-    ascent: Ascent | None = None,
-) -> Iterator[HeadWaves]:
-    """In groups, the waves along each interface that is faster than all the way to it from both depths."""
-    speeds = speeds if isinstance(speeds, Speeds) else Speeds.isotropic(speeds)
-    levels, horizontal = interfaces[1:-1], speeds.horizontal
-    carriers = np.arange(len(levels)) + (horizontal[1:] >= horizontal[:-1])
-    path = speeds.joined(ascent.speeds) if ascent else speeds
-    for first in range(0, len(levels), _INTERFACES_AT_A_TIME):
-        group = slice(first, first + _INTERFACES_AT_A_TIME)
-        level, carrier = levels[group], carriers[group]
-        legs = crossed(interfaces, depth, level) + crossed(interfaces, other_depth, level)
-        if ascent:
-            legs = np.hstack([legs, np.tile(ascent.legs, (len(legs), 1))])
-        real = np.where(legs > 0, path.horizontal, 0).max(axis=1) < horizontal[carrier]
-        if not real.any():
-            continue
-        legs, speed, loss = legs[real], horizontal[carrier[real]], speeds.inverse_q[carrier[real]]
-        q, tangents = path.crossing(1 / speed, 1 - (path.horizontal / speed[:, None]) ** 2)
-        delays, offsets = legs * q, legs * tangents
-        critical = offsets.sum(axis=1)
-        tstar = (delays + offsets / speed[:, None]) @ path.inverse_q - critical * loss / speed
-        yield HeadWaves(speed, delays.sum(axis=1), critical, level[real], tstar, loss)
+def head_waves(interfaces: Floats, waves: Slownesses, depth: float, other_depth: float) -> HeadWaves:
+    """Those in each layer that is faster than all the way to it from both depths."""
+    upper, lower = sorted((float(depth), float(other_depth)))
+    ends, found = (
+        (upper, lower, *layer_at(interfaces, [upper, lower]).tolist()),
+        np.empty((4, len(interfaces) - 1)),
+    )
+    _fill_head_waves(_faces(interfaces), waves, ends, found)
+    intercepts, critical, tstars, depths = found
+    every = HeadWaves(waves.horizontal, intercepts, critical, tstars, depths, _inverse_q(waves))
+    return every.take(intercepts < NEVER)
 
 
 def crossed(interfaces: Floats, depth: float, levels: Floats | float) -> Floats:
     """[level, layer], or [layer] for one level: how much of the layer lies between it and the depth."""
-    faces = np.concatenate([[-np.inf], interfaces[1:-1], [np.inf]])
-    return np.diff(faces.clip(np.minimum(depth, levels)[..., None], np.maximum(depth, levels)[..., None]))
+    upper, lower = np.minimum(depth, levels), np.maximum(depth, levels)
+    return np.diff(_faces(interfaces).clip(upper[..., None], lower[..., None]))
 
 
 def direct_rays(
-    interfaces: Floats, speeds: Speeds, depth: float, other_depth: float, distances: Floats
+    interfaces: Floats, waves: Slownesses, depth: float, other_depth: float, distances: Floats
 ) -> Rays:
     if depth != other_depth:
-        return rays_along(speeds, crossed(interfaces, depth, other_depth), distances)
+        time, p, tstar, _ = rays_along(waves, crossed(interfaces, depth, other_depth), distances)
+        return Rays(time, p, tstar, np.nan * p)
     layer = layer_at(interfaces, depth)
-    p = np.full(len(distances), 1 / speeds.horizontal[layer])
-    times = distances / speeds.horizontal[layer]
-    return Rays(times, p, times * speeds.inverse_q[layer], np.nan * p)
+    p = np.full(len(distances), waves.horizontal[layer])
+    return Rays(p * distances, p, p * distances * _inverse_q(waves)[layer], np.nan * p)
 
 
-def rays_along(speeds: Speeds, legs: Floats, distances: Floats) -> Rays:
-    """The ray with these legs.
+def rays_along(waves: Slownesses, legs: Floats, distances: Floats) -> Floats:
+    """[4, ..., distance] for legs [..., layer]: the time, p, t*, and √(least² − p²) of the fastest layer.
 
-    Where the front of qSV folds into three, it is the steepest, as in CPS. The other two may be earlier.
+    Where the front of qSV folds into three, the ray is the steepest, as in CPS. The other two may be earlier.
     """
-    speeds, legs = speeds.take(legs > 0), legs[legs > 0]
-    fastest = speeds.horizontal.max()
-    lag = 1 - (speeds.horizontal / fastest) ** 2
+    found = np.empty((4, *legs.shape[:-1], len(distances)))
+    paths = np.array(legs, float, order="C").reshape(-1, legs.shape[-1])
+    _fill_rays(waves, paths, np.array(distances, float), found.reshape(4, len(paths), len(distances)))
+    return found
 
-    def shoot(slopes: Floats) -> tuple[Floats, Floats, Floats]:
-        # Unlike p, the slope tells rays apart however flat they are, and distance is nearly linear in it.
-        secant2 = 1 + slopes**2
-        p = slopes / (fastest * np.sqrt(secant2))
-        return p, *speeds.crossing(p, (1 + np.outer(slopes**2, lag)) / secant2[:, None])
 
-    reach = shoot(_FAN)[2] @ legs
-    # A front that folds about the horizontal leaves far distances to the flattest ray.
-    x = np.minimum(distances, reach.max())
-    after = np.searchsorted(np.maximum.accumulate(reach), x, side="right").clip(max=reach.argmax())
-    short, long = (np.array([_FAN[ray], reach[ray]]) for ray in (after - 1, after))
-    for _ in range(40):  # False position
-        slopes = short[0] + (long[0] - short[0]) * (x - short[1]) / np.maximum(long[1] - short[1], 1e-300)
-        p, q, tangents = shoot(slopes)
-        trial = np.array([slopes, tangents @ legs])
-        if (abs(trial[1] - x) <= 1e-10 * x).all():
-            break
-        short, long = np.where(trial[1] < x, trial, short), np.where(trial[1] < x, long, trial)
-    tstar = (q + p[:, None] * tangents) @ (legs * speeds.inverse_q)
-    return Rays(p * distances + q @ legs, p, tstar, np.nan * p)
+def _faces(interfaces: Floats) -> Floats:
+    return np.concatenate([[-np.inf], interfaces[1:-1], [np.inf]])
+
+
+def _inverse_q(waves: Slownesses) -> Floats:
+    return waves.details[:, INVERSE_Q] if len(waves.details) else 0 * waves.horizontal

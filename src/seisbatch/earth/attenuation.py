@@ -1,4 +1,4 @@
-"""Complex wave speeds of an attenuating solid, for time dependence exp(+iωt)."""
+"""What Q does to wave speeds, to rays and to moduli, for time dependence exp(+iωt)."""
 
 from typing import Literal, get_args
 
@@ -15,11 +15,17 @@ LAWS: tuple[str, ...] = get_args(AttenuationLaw)
 _LOWEST_DISPERSIVE = 2 * np.pi * 0.01
 
 
-def speed_factors(model: LayeredModel, omega: Complexes, law: AttenuationLaw) -> tuple[Complexes, Complexes]:
-    """Complex P and S speeds over the tabulated ones, each [frequency, layer], at ω = 2πf − iα."""
+def speed_factors(
+    model: LayeredModel, omega: Complexes, law: AttenuationLaw, *, floor: bool = True
+) -> tuple[Complexes, Complexes]:
+    """Complex P and S speeds over the tabulated ones, each [frequency, layer], at ω = 2πf − iα.
+
+    Without the `floor`, layers of constant Q go on dispersing below 0.01 Hz, as mantle waves need. One whose
+    Q falls with frequency would soon have none.
+    """
     factors = (
-        _speed_factor(omega[:, None], loss_of(model.qp), model.eta_p, model.fref_p_hz, law),
-        _speed_factor(omega[:, None], loss_of(model.qs), model.eta_s, model.fref_s_hz, law),
+        _speed_factor(omega[:, None], loss_of(model.qp), model.eta_p, model.fref_p_hz, law, floor),
+        _speed_factor(omega[:, None], loss_of(model.qs), model.eta_s, model.fref_s_hz, law, floor),
     )
     for wave, factor in zip("PS", factors, strict=True):
         if (unphysical := np.argwhere(~(factor.real > abs(factor.imag)))).size:
@@ -33,7 +39,15 @@ def speed_factors(model: LayeredModel, omega: Complexes, law: AttenuationLaw) ->
 
 def along_rays(tstar_s: Floats, omega: Complexes) -> Complexes:
     """[ray, frequency]: Futterman's law over a path of constant Q, with no delay at 1 Hz."""
-    return np.exp(np.outer(tstar_s / np.pi, 1j * omega * _dispersion(omega / (2 * np.pi), np.zeros(1))))
+    return np.exp(np.outer(tstar_s / np.pi, 1j * omega * _constant_q(omega / (2 * np.pi))))
+
+
+def stiffening(frequency_ratio: Floats) -> Floats:
+    """Futterman's law for a modulus, which grows by this part of itself over Q above its reference frequency.
+
+    That is (2/π) ln(ω/ωr), as in Liu, Anderson and Kanamori (1976).
+    """
+    return 2 / np.pi * _constant_q(frequency_ratio).real
 
 
 def loss_of(q: Floats) -> Floats:
@@ -41,7 +55,7 @@ def loss_of(q: Floats) -> Floats:
 
 
 def _speed_factor(
-    omega: Complexes, inverse_q: Floats, eta: Floats, fref_hz: Floats, law: AttenuationLaw
+    omega: Complexes, inverse_q: Floats, eta: Floats, fref_hz: Floats, law: AttenuationLaw, floor: bool
 ) -> Complexes:
     """1 + ln(iω/ωr)/(πQ) after Futterman (1962), or (iω/ωr)^g cos(πg/2) after Kjartansson (1979)."""
     reference = 2 * np.pi * fref_hz
@@ -51,8 +65,13 @@ def _speed_factor(
         g = np.arctan(inverse_q) / np.pi
         return np.cos(0.5 * np.pi * g) * np.exp(g * _dispersion(omega / reference, eta))
     direction = _LOWEST_DISPERSIVE + 1j * omega.imag
-    frozen = np.where(abs(omega) > _LOWEST_DISPERSIVE, omega, _LOWEST_DISPERSIVE * direction / abs(direction))
+    disperses = (abs(omega) > _LOWEST_DISPERSIVE) | ((eta == 0) & (not floor))
+    frozen = np.where(disperses, omega, _LOWEST_DISPERSIVE * direction / abs(direction))
     return 1 + inverse_q / np.pi * _dispersion(frozen / reference, eta)
+
+
+def _constant_q(x: Array) -> Complexes:
+    return np.log(1j * x)
 
 
 def _dispersion(x: Array, eta: Floats) -> Complexes:
@@ -62,6 +81,6 @@ def _dispersion(x: Array, eta: Floats) -> Complexes:
     """
     constant = eta == 0
     eta = np.where(constant, 1.0, eta)
-    angle, logarithm = 0.5 * np.pi * eta, np.log(1j * x)
+    angle, logarithm = 0.5 * np.pi * eta, _constant_q(x)
     power_law = -0.5 * np.pi * (np.tan(0.5 * angle) + np.expm1(-eta * logarithm) / np.sin(angle))
     return np.where(constant, logarithm, power_law)

@@ -33,6 +33,9 @@ class FlatStack:
         snapped = snap_to_interfaces(self.model.interfaces_km, true_depths_km)
         return _stack_depth(self.model, snapped)
 
+    def true_depths(self, depths: Floats) -> Floats:
+        return true_depth(depths) if self.model.spherical else depths
+
     def love_constants(self, p_factor: Any = 1.0, s_factor: Any = 1.0) -> Array:
         """Those of the model, flattened for P-SV. For SH, multiply by `sh_density / psv_density`."""
         scale = self.psv_density / self.model.density * (self.vp / self.model.vp) ** 2
@@ -62,14 +65,14 @@ def flatten(model: LayeredModel, *, closed_below: bool = False) -> FlatStack:
     if not closed_below:
         interfaces[-1] = interfaces[-2] + _HALFSPACE_THICKNESS_KM
     flat = _stack_depth(model, interfaces)
-    speed_up = EARTH_RADIUS_KM / (EARTH_RADIUS_KM - 0.5 * (interfaces[:-1] + interfaces[1:]))
+    factors = speed_up(0.5 * (interfaces[:-1] + interfaces[1:]))
     return FlatStack(
         model,
         flat,
-        model.vp * speed_up,
-        model.vs * speed_up,
-        model.density * speed_up**_PSV_DENSITY_EXPONENT,
-        model.density * speed_up**_SH_DENSITY_EXPONENT,
+        model.vp * factors,
+        model.vs * factors,
+        model.density * factors**_PSV_DENSITY_EXPONENT,
+        model.density * factors**_SH_DENSITY_EXPONENT,
     )
 
 
@@ -82,6 +85,11 @@ def _stack_depth(model: LayeredModel, depths_km: Floats) -> Floats:
             f"keep layers, sources and receivers above {EARTH_RADIUS_KM:g} km"
         )
     return flat_depth(depths_km)
+
+
+def speed_up(depth_km: Floats) -> Floats:
+    """Flattened speeds, and steps in depth, over the true ones."""
+    return EARTH_RADIUS_KM / (EARTH_RADIUS_KM - depth_km)
 
 
 def flat_depth(depth_km: Floats) -> Floats:

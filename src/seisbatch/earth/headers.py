@@ -6,7 +6,7 @@ from seisbatch.arrays import Floats
 from seisbatch.earth.arrivals import crossed, first_rays
 from seisbatch.earth.flattening import FlatStack
 from seisbatch.earth.layered import layer_at
-from seisbatch.earth.slowness import SH, SV, P, Speeds
+from seisbatch.earth.slowness import SH, SV, P, crossings, slownesses
 
 
 def arrival_times(stack: FlatStack, source: float, receiver: float, distances: Floats) -> Floats:
@@ -15,7 +15,7 @@ def arrival_times(stack: FlatStack, source: float, receiver: float, distances: F
     def times(wave: int) -> Floats:
         if is_barred(stack, wave, source, receiver):
             return np.full(len(distances), np.nan)
-        return first_rays(stack.interfaces, Speeds.of(stack, wave), source, receiver, distances).time_s
+        return first_rays(stack.interfaces, slownesses(stack, wave), source, receiver, distances).time_s
 
     sv = times(SV)
     alike = stack.model.isotropic and not stack.model.fluid.any()
@@ -40,4 +40,4 @@ def takeoff_angles(stack: FlatStack, source: float, receiver: float, distances: 
 
 def vertical_delay(stack: FlatStack, wave: int, depth: float, other_depth: float, p: Floats) -> Floats:
     """τ(p) between two depths, of qP (0), qSV (1) or SH (2). A layer in which it fades adds nothing."""
-    return Speeds.of(stack, wave).crossing(p)[0] @ crossed(stack.interfaces, depth, other_depth)
+    return crossings(slownesses(stack, wave), p)[0] @ crossed(stack.interfaces, depth, other_depth)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seisbatch.arrays import Array, Floats, Integers, finite_vector, physical_vector, require
+from seisbatch.arrays import Array, Floats, Integers, finite_vector, one_for_each, physical_vector, require
+from seisbatch.earth.kernel.layout import LARGEST_ETA
 from seisbatch.errors import FieldError
 
 COLUMNS = ("thickness_km", "vp", "vs", "density", "qp", "qs", "eta_p", "eta_s", "fref_p_hz", "fref_s_hz")
@@ -14,7 +15,6 @@ TI_COLUMNS = ("vph", "vsh", "vpf")
 
 # Depths that differ by less than this part of their size are one depth: 0.1 + 0.2 is on an interface at 0.3.
 _DEPTH_ROUNDING = 1e-9
-_LARGEST_ETA = 4.0
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -133,7 +133,7 @@ class LayeredModel:
             n = self.density * self.vsh**2
         p, s = p_factor**2, s_factor**2
         lame = a - 2 * rigidity
-        eta = np.divide(f, lame, out=np.ones_like(f), where=abs(f) < _LARGEST_ETA * abs(lame))
+        eta = np.divide(f, lame, out=np.ones_like(f), where=abs(f) < LARGEST_ETA * abs(lame))
         return np.array([a * p, c * p, f * s + eta * a * (p - s), rigidity * s, n * s])
 
     def layers_at(self, depths_km: Floats) -> Integers:
@@ -158,11 +158,10 @@ class LayeredModel:
         return replace(self, vph=self.vp, vsh=self.vs, vpf=np.sqrt(lame))
 
     def to_isotropic(self) -> "LayeredModel":
-        """The Voigt average over all directions (Dahlen and Tromp 1998, equations 8.191 and 8.192)."""
+        """The Voigt average over all directions."""
         if self.isotropic:
             return self
-        a, c, f, rigidity, n = self.love_constants() / self.density
-        bulk, shear = (c + 4 * a - 4 * n + 4 * f) / 9, (c + a + 6 * rigidity + 5 * n - 2 * f) / 15
+        bulk, shear = isotropic_moduli(self.love_constants() / self.density)
         vp, vs = np.sqrt(bulk + 4 / 3 * shear), np.sqrt(shear)
         return replace(self, vp=vp, vs=vs, vph=None, vsh=None, vpf=None)
 
@@ -197,6 +196,12 @@ def _check_anisotropy(vpv: Floats, vsv: Floats, vph: Floats, vsh: Floats, vpf: F
         raise FieldError("vpf", unstable + problem, i)
 
 
+def isotropic_moduli(moduli: Floats) -> tuple[Floats, Floats]:
+    """The Voigt averages κ and μ of A, C, F, L, N, on the first axis (Dahlen and Tromp 1998, 8.191-2)."""
+    a, c, f, shear_v, shear_h = moduli
+    return (4 * a + c + 4 * f - 4 * shear_h) / 9, (a + c - 2 * f + 5 * shear_h + 6 * shear_v) / 15
+
+
 def snap_to_interfaces(interfaces: Floats, depths: Floats) -> Floats:
     """`depths`, with those that miss an interface only by rounding moved onto it."""
     after = np.searchsorted(interfaces, depths).clip(1, len(interfaces) - 1)
@@ -214,6 +219,4 @@ def _column(field: str, values: ArrayLike | None, count: int) -> Floats:
     if values is None:
         raise FieldError(field, "a transversely isotropic model needs all of vph, vsh and vpf")
     column = (finite_vector if field in ("qp", "qs") else physical_vector)(field, values)
-    if len(column) not in (1, count):
-        raise FieldError(field, f"{len(column)} values for {count} layers; give one for each")
-    return np.broadcast_to(column, count)
+    return one_for_each(field, column, count, "layers")

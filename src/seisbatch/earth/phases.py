@@ -10,8 +10,9 @@ from seisbatch.arrays import Floats, Integers, physical_vector, require, require
 from seisbatch.earth.arrivals import Ascent, Rays, crossed, direct_rays, first_rays, rays_along
 from seisbatch.earth.flattening import EARTH_RADIUS_KM, flatten
 from seisbatch.earth.headers import is_barred
+from seisbatch.earth.kernel.layout import Slownesses
 from seisbatch.earth.layered import LayeredModel, layer_at
-from seisbatch.earth.slowness import SH, SV, P, Speeds
+from seisbatch.earth.slowness import SH, SV, P, crossings, slownesses
 from seisbatch.errors import InputError
 
 WAVES = {"P": P, "SV": SV, "SH": SH}
@@ -70,10 +71,7 @@ def layered_arrivals(
     require_choice("phase", phase, PHASES)
     path, distances = _Path(model, phase, source_depth_km, receiver_depth_km), _distances(model, distances_km)
     rays = path.rays(distances)
-    depths = rays.refractor_km
-    if model.spherical:
-        depths = -EARTH_RADIUS_KM * np.expm1(-depths / EARTH_RADIUS_KM)
-    return Arrivals(*rays[:3], depths, path.spreading(distances, rays))
+    return Arrivals(*rays[:3], path.stack.true_depths(rays.refractor_km), path.spreading(distances, rays))
 
 
 def layered_reflections(
@@ -93,8 +91,8 @@ def layered_reflections(
     path, distances = _Path(model, wave, source_depth_km, receiver_depth_km), _distances(model, distances_km)
     if path.barred:
         return
-    interfaces, speeds, source, receiver = path.stack.interfaces, path.arriving, path.source, path.receiver
-    yield Reflection(0, 0, True, direct_rays(interfaces, speeds, source, receiver, distances).time_s)
+    interfaces, waves, source, receiver = path.stack.interfaces, path.arriving, path.source, path.receiver
+    yield Reflection(0, 0, True, direct_rays(interfaces, waves, source, receiver, distances).time_s)
     speed = model.vp if wave == "P" else model.vs
     for layer in np.flatnonzero((np.diff(speed) != 0) | (np.diff(model.density) != 0)) + 1:
         if (level := interfaces[layer]) <= max(source, receiver, 0):
@@ -107,7 +105,7 @@ def layered_reflections(
             for count in range(1, bounces + 1 - upward):
                 legs = first + 2 * (count - 1) * whole + last
                 if wave != "SH" or not legs[model.fluid].any():
-                    yield Reflection(int(layer), count, upward, rays_along(speeds, legs, distances).time_s)
+                    yield Reflection(int(layer), count, upward, rays_along(waves, legs, distances)[0])
 
 
 def _distances(model: LayeredModel, distances_km: ArrayLike) -> Floats:
@@ -131,7 +129,7 @@ class _Path:
         self.stack = stack = flatten(model)
         self.source, self.receiver = map(float, stack.depths(np.array([source_km, receiver_km], float)))
         leaving, arriving = _DEPTH_PHASES.get(phase) or (WAVES[phase],) * 2
-        self.leaving, self.arriving = Speeds.of(stack, leaving), Speeds.of(stack, arriving)
+        self.leaving, self.arriving = slownesses(stack, leaving), slownesses(stack, arriving)
         self.barred, self.ascent = is_barred(stack, leaving, self.source, self.receiver), None
         if phase in _DEPTH_PHASES:
             self.barred |= self.source < 0 or is_barred(stack, leaving, self.source, 0.0)
@@ -187,14 +185,13 @@ class _Path:
         return layer_at(self.stack.interfaces, np.where(towards < depth, np.nextafter(depth, -np.inf), depth))
 
 
-def _directions(speeds: Speeds, layers: Integers, p: Floats) -> tuple[Floats, Floats]:
+def _directions(waves: Slownesses, layers: Integers, p: Floats) -> tuple[Floats, Floats]:
     """The angles from the vertical of rays [distance, sample], and the middle ones' speeds along the ray."""
     angles, along = np.empty_like(p), np.empty_like(p)
     for layer in np.unique(layers):
         rows = layers == layer
-        q, tangents = (
-            part.reshape(p[rows].shape) for part in speeds.take(np.array([layer])).crossing(p[rows].ravel())
-        )
+        alone = Slownesses(*(column[layer : layer + 1] for column in waves))
+        q, tangents = (part.reshape(p[rows].shape) for part in crossings(alone, p[rows].ravel()))
         angles[rows] = np.where(q == 0, np.pi / 2, np.arctan(tangents))
         along[rows] = 1 / (p[rows] * np.sin(angles[rows]) + q * np.cos(angles[rows]))
     return angles, along[:, p.shape[1] // 2]

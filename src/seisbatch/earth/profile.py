@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seisbatch.arrays import Floats, Integers
+from seisbatch.earth.attenuation import stiffening
+from seisbatch.earth.layered import isotropic_moduli
 from seisbatch.earth.radial import RadialModel
 from seisbatch.earth.splines import spline_slopes
 
@@ -54,10 +56,10 @@ class Profile:
         self.greatest_loss = float(self._loss.max())
 
     def dispersion_at(self, omega: Floats) -> Floats:
-        """d = (2/π) ln(ω/ω_ref), for constant Q (Liu, Anderson and Kanamori, 1976)."""
+        """The `stiffening` d, or 0 if the speeds hold at every period."""
         if not self.model.reference_period_s:
             return np.zeros_like(omega)
-        return 2 / np.pi * np.log(omega * UNIT_OMEGA * self.model.reference_period_s / (2 * np.pi))
+        return stiffening(omega * UNIT_OMEGA * self.model.reference_period_s / (2 * np.pi))
 
     def interval_of(self, radius: Floats, *, from_above: bool | np.ndarray = False) -> Integers:
         """The interval that holds each radius; at a knot, the one below unless `from_above`."""
@@ -87,12 +89,6 @@ class Profile:
             moments = base**2 / power + x * (2 * base / (power + 1) + x / (power + 2))
             mass += coefficient * x**power * moments
         return mass
-
-
-def isotropic_moduli(moduli: Floats) -> tuple[Floats, Floats]:
-    """The Voigt averages κ and μ of A, C, F, L, N, which lie along the first axis."""
-    a, c, f, shear_v, shear_h = moduli
-    return (4 * a + c + 4 * f - 4 * shear_h) / 9, (a + c - 2 * f + 5 * shear_h + 6 * shear_v) / 15
 
 
 def _reciprocal(values: Floats) -> Floats:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisbatch.arrays import Floats, finite_vector, physical_vector, require
+from seisbatch.arrays import Floats, finite_vector, one_for_each, physical_vector, require
 from seisbatch.errors import FieldError
 
 COLUMNS = ("radius_km", "density", "vpv", "vsv", "q_kappa", "q_mu", "vph", "vsh", "eta")
@@ -68,9 +68,7 @@ class RadialModel:
         given = (density, vpv, vsv, q_kappa, q_mu, vpv if vph is None else vph, vsv if vsh is None else vsh)
         for field, values in zip(COLUMNS, (radii, *given, 1.0 if eta is None else eta), strict=True):
             column = (finite_vector if field.startswith("q_") else physical_vector)(field, values)
-            if len(column) not in (1, len(radii)):
-                raise FieldError(field, f"{len(column)} values for {len(radii)} knots; give one for each")
-            object.__setattr__(self, field, np.broadcast_to(column, len(radii)))
+            object.__setattr__(self, field, one_for_each(field, column, len(radii), "knots"))
         if not 0 <= reference_period_s < np.inf:
             raise FieldError(
                 "reference_period_s", f"{reference_period_s:g} s cannot be used; give a period, or 0 for none"

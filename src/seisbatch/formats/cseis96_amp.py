@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisbatch.arrays import Floats
+from seisbatch.earth.slowness import SH, SV
 from seisbatch.errors import InputError
 from seisbatch.formats.control_lines import whole_number
 from seisbatch.formats.cseis96_dat import receiver_line
@@ -15,7 +16,6 @@ from seisbatch.formats.free_numbers import Records
 from seisbatch.formats.genray96_files import named_lines
 from seisbatch.formats.ray_lists import Receiver, receiver_of
 from seisbatch.rays.arrivals import Found
-from seisbatch.rays.codes import SH, SV
 from seisbatch.rays.coefficients import Solid
 from seisbatch.rays.enumeration import MAX_RAYS
 

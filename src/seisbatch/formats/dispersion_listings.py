@@ -136,7 +136,9 @@ def layers_txt(
             for values in (modes.phase_velocity, modes.group_velocity, modes.amplitude, modes.attenuation)
         )
         lines += [
-            *("", "", f"{title}{mode:3d}"),
+            "",
+            "",
+            f"{title}{mode:3d}",
             f"        T ={e_format(periods_s[place], 11, 4)} C =   {c} U   ={u}",
             f"        A{wave[0].upper()}={amplitude} GAMMA={gamma} ZREF={top}",
             heading.rstrip(),
@@ -165,6 +167,8 @@ def _model_table(model: LayeredModel, wave: Wave) -> list[str]:
         ]
     rows = np.column_stack([thickness, *middle, density, np.zeros((len(model), 2))])
     return [
-        *("  ", " Model:", f"  LAYER     H(km){heading}     QA(inv)     QB(inv)"),
+        "  ",
+        " Model:",
+        f"  LAYER     H(km){heading}     QA(inv)     QB(inv)",
         *(f"{number:5d}{_fields(row, 12, 5)}" for number, row in enumerate(rows, 1)),
     ]

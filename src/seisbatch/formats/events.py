@@ -10,11 +10,11 @@ from seisbatch.formats.dates import parse_time
 from seisbatch.formats.nms_files import read_sources_dat
 from seisbatch.formats.text import Line, cure_for, quoted, read_lines
 from seisbatch.formats.xml_files import is_xml, read_with_obspy
+from seisbatch.waveforms.mechanisms import NM_PER_DYNE_CM
 from seisbatch.waveforms.sites import Earthquake
 
 _TENSOR = ("mrr", "mtt", "mpp", "mrt", "mrp", "mtp")
 _NUMBERS = ("time shift", "half duration", "latitude", "longitude", "depth", *_TENSOR)
-_DYNE_CM = 1e-7  # N m
 _KEY = re.compile(r"\s*([A-Za-z][A-Za-z\s]*?)\s*:(.*)")
 _DATE = re.compile(
     r"(\d{4})[-/.\s]+(\d\d?)[-/.\s]+(\d\d?)[T\s]+(\d\d?)[:\s]+(\d\d?)[:\s]+"
@@ -62,7 +62,7 @@ def _centroid(head: Line, fields: dict[str, Line], index: int) -> Earthquake:
     name = fields["event name"].text.strip() if "event name" in fields else ""
     place = {"delay_s": "time shift", "half_duration_s": "half duration", "depth_km": "depth"}
     try:
-        moments = tuple(_DYNE_CM * value for value in tensor)
+        moments = tuple(NM_PER_DYNE_CM * value for value in tensor)
         return Earthquake(
             name or str(index), latitude, longitude, depth, moments, delay, half_duration, origin_time
         )

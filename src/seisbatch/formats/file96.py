@@ -15,7 +15,8 @@ from seisbatch.errors import InputError
 from seisbatch.formats.file96_samples import LINE_BYTES, PER_LINE, plain_samples
 from seisbatch.formats.fortran import e16_8_lines, e_format, g_format
 from seisbatch.formats.text import Line, decoded, header_text, is_comment, parse_number, plain, quoted
-from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Moment, Ray, Trace
+from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Ray, Trace
+from seisbatch.waveforms.instants import Instant
 from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES
 
 UNDEFINED = -12345.0
@@ -143,7 +144,7 @@ def _station_header(gather: Gather, layout: Layout) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _moment_text(moment: Moment) -> str:
+def _moment_text(moment: Instant) -> str:
     year, month, day, hour, minute, second = moment
     return f"{year:5d} {month:2d} {day:2d} {hour:2d} {minute:2d} {_g_field(second, 12, 5)}"
 
@@ -302,9 +303,9 @@ def _known(values: Sequence[float]) -> tuple[float, ...]:
     return tuple(np.nan if value == UNDEFINED else value for value in values)
 
 
-def _moment(line: Line, values: Sequence[float]) -> Moment:
+def _moment(line: Line, values: Sequence[float]) -> Instant:
     year, month, day, hour, minute = map(int, values[:5])
-    moment = Moment(year, month, day, hour, minute, values[5])
+    moment = Instant(year, month, day, hour, minute, values[5])
     try:
         moment.timestamp()
     except (ValueError, OverflowError):

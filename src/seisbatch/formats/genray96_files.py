@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisbatch.arrays import Floats
+from seisbatch.earth.slowness import SH
 from seisbatch.errors import InputError
 from seisbatch.formats.fortran import e_format, i_format
 from seisbatch.formats.free_numbers import Records
 from seisbatch.formats.text import Line, is_filled, read_lines
-from seisbatch.rays.codes import SH, RayCode, headings
+from seisbatch.rays.codes import RayCode, headings
 from seisbatch.rays.enumeration import MAX_RAYS, Ends
 
 RAY_PATH, TIME_PATH = Path("genray96.ray"), Path("genray96.tim")

@@ -8,11 +8,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from seisbatch.arrays import LARGEST, Array, Floats, Integers
+from seisbatch.earth.flattening import EARTH_RADIUS_KM
 from seisbatch.errors import InputError
 from seisbatch.formats.text import Line, open_input, quoted, read_lines, with_content
 from seisbatch.modes.catalogue import ModeCatalogue, ModeTable, mode_table, si_scales
-
-EARTH_RADIUS_KM = 6371.0
 
 _HEAD_WORDS = 8  # n, l, and three doubles: ω, Q and the group velocity
 _INDEX_ROW = "%12d%12d%26.16E%26.16E%26.16E%12d%26.16E %s\n"

@@ -10,6 +10,7 @@ import numpy as np
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
 from seisbatch.formats.text import Line, read_lines, split_titles
+from seisbatch.waveforms.filters import power_of_two
 
 _OTHER_LENGTHS = re.compile(r"(?:[(\[_]|\bin )(m|metres|meters|ft|feet|mi|miles)(?![a-z])", re.IGNORECASE)
 
@@ -40,10 +41,6 @@ def read_distance_file(path: Path) -> DistanceTable:
     return DistanceTable(
         abs(distances), starts, reductions, float(dts.min()), power_of_two(int(counts.max()))
     )
-
-
-def power_of_two(least: int) -> int:
-    return 1 << (least - 1).bit_length()
 
 
 def read_column(path: Path, name: str) -> Floats:

@@ -13,9 +13,8 @@ from seisbatch.arrays import Floats, Integers
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import InputError
 from seisbatch.waveforms.cylindrical import amplitudes, patterns, require_functions
-from seisbatch.waveforms.fields import METRES
 from seisbatch.waveforms.library import GreensLibrary
-from seisbatch.waveforms.mechanisms import UNIT_FORCE_N, UNIT_MOMENT_NM
+from seisbatch.waveforms.mechanisms import METRES, UNIT_FORCE_N, UNIT_MOMENT_NM
 from seisbatch.waveforms.pulses import Synthesis
 
 # Each component of a scheme is one direction of motion due north of one unit source.

@@ -3,7 +3,6 @@
 import logging
 from array import array
 from collections.abc import Mapping
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +13,8 @@ from seisbatch.errors import InputError
 from seisbatch.formats.fortran import g_format
 from seisbatch.formats.sac_header import LARGEST_FLOAT, UNDEFINED, SacHeader
 from seisbatch.formats.sac_storage import StoredSac, load_sac
-from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Moment, Ray, Trace
+from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Ray, Trace
+from seisbatch.waveforms.instants import Instant, date_of
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ def receiver_function_bytes(
 ) -> bytes:
     """With the header that CPS's programs for receiver functions read."""
     nan = np.nan
-    trace = Trace(name, samples, dt_s, Moment(second=start_s), nan, nan)
+    trace = Trace(name, samples, dt_s, Instant(second=start_s), nan, nan)
     gather = Gather(Ray(nan, nan, nan, azimuth=nan, back_azimuth=nan), (trace,), "", "", "", station="RFTN")
     words: dict[str, float | str] = {"user0": gaussian, "user4": slowness, "user5": 100.0, "lcalda": 1}
     words |= {
@@ -84,7 +84,7 @@ class SacFile(NamedTuple):
         hour, minute, second, ms = (
             self.header.number(f"nz{unit}", 0) for unit in ("hour", "min", "sec", "msec")
         )
-        midnight = Moment(day.year, day.month, day.day).timestamp() if day else 0.0
+        midnight = Instant(day.year, day.month, day.day).timestamp() if day else 0.0
         return midnight + 3600 * hour + 60 * minute + second + ms / 1000
 
     def rewritten(self, samples: Floats, **header: float | str) -> bytes:
@@ -139,7 +139,7 @@ def _header(gather: Gather, trace: Trace, samples: Array) -> dict[str, float | s
     ray, dt = gather.ray, trace.dt_s
     has_origin = bool(gather.origin.year) or not trace.start.year
     zero = round((gather.origin if has_origin else trace.start).timestamp(), 3)
-    reference = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=zero)
+    reference = date_of(zero)
     begin = trace.start.timestamp() - zero
     header: dict[str, float | str] = {
         **_FIXED,

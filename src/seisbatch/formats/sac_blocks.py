@@ -4,14 +4,14 @@ import logging
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from seisbatch.errors import InputError
 from seisbatch.formats.file96 import GREEN_SLOTS, UNDEFINED, Block, Layout, component_code
 from seisbatch.formats.sac import SacFile
 from seisbatch.formats.sac_header import SacHeader
-from seisbatch.waveforms.gather import Gather, Moment, Ray, Trace, oriented_trace
+from seisbatch.waveforms.gather import Gather, Ray, Trace, oriented_trace
+from seisbatch.waveforms.instants import Instant, date_of
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +36,7 @@ def block_of_sac(members: Sequence[Member], capacity: int, units: str, *, synthe
     origin_s = first.header.number("o", math.nan if dated else 0.0)
     zero_s = None if dated else first.reference_s() + origin_s
     traces = tuple(_trace(member, zero_s) for member in members)
-    origin = _date(first.reference_s() + origin_s) if dated and not math.isnan(origin_s) else Moment()
+    origin = _date(first.reference_s() + origin_s) if dated and not math.isnan(origin_s) else Instant()
     ray = _ray(first.header, origin_s, synthetic)
     gather = Gather(ray, traces, units, "", "", "", first.header.text("kstnm"), synthetic, origin, "NONE")
     codes = [0] * len(GREEN_SLOTS)
@@ -83,17 +83,16 @@ def _trace(member: Member, zero_s: float | None) -> Trace:
     )
 
 
-def _date(timestamp: float) -> Moment:
+def _date(timestamp: float) -> Instant:
     try:
-        time = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(timestamp, 3))
+        return Instant.of(date_of(timestamp))
     except OverflowError:
         raise InputError(
             f"{timestamp:g} s after 1970 is not a date; check B and O in the SAC headers"
         ) from None
-    return Moment(*time.timetuple()[:5], time.second + time.microsecond / 1e6)
 
 
-def _elapsed(seconds: float) -> Moment:
+def _elapsed(seconds: float) -> Instant:
     """Whole minutes are counted apart, since file96 keeps only five digits of the seconds."""
     minutes = max(int(seconds // 60), 0)
-    return Moment(hour=minutes // 60, minute=minutes % 60, second=seconds - 60 * minutes)
+    return Instant(hour=minutes // 60, minute=minutes % 60, second=seconds - 60 * minutes)

@@ -12,7 +12,8 @@ from seisbatch.formats.text import header_text
 from seisbatch.source.solution import Hypocentre, RecordFit, SourceCatalogue, SourceSolution
 from seisbatch.source.subevents import QUANTITIES, TENSOR, SubEvent, moment_rate
 from seisbatch.waveforms import focal
-from seisbatch.waveforms.gather import KM_PER_DEGREE, date_of
+from seisbatch.waveforms.gather import KM_PER_DEGREE
+from seisbatch.waveforms.instants import date_of
 from seisbatch.waveforms.mechanisms import NM_PER_DYNE_CM, mw_from_moment
 from seisbatch.waveforms.sites import Earthquake
 

@@ -52,7 +52,10 @@ def station_table(path: Path, rows: Sequence[StationRow]) -> Stations:
     if moved := [row for row in repeats if not np.allclose(row[2:], first[row.code][2:], rtol=0, atol=1e-3)]:
         log.warning(
             "%s: %d stations are listed again with other values, as %r is on line %d; their first rows count",
-            *(path, len(moved), moved[0].code, moved[0].line),
+            path,
+            len(moved),
+            moved[0].code,
+            moved[0].line,
         )
     values = np.array([row[2:] for row in first.values()]).T
     return Stations(

@@ -46,7 +46,9 @@ def read_with_obspy(reader: str, path: Path, file_format: str, **options: Any) -
     if values := _passed_over(remarks):
         log.warning(
             "%s: %d of its numbers and times cannot be read, such as %s, and count as absent",
-            *(path, len(values), quoted(values[0])),
+            path,
+            len(values),
+            quoted(values[0]),
         )
     if damage := [text for remark in remarks if _DAMAGED_RECORD.search(text := str(remark.message))]:
         log.warning("%s is damaged or cut short, so samples may be wrong: %s", path, quoted(damage[0]))

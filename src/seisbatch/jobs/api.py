@@ -92,8 +92,8 @@ def _opened(path: Path) -> tuple[str, Any]:
     if (kind := file.attrs["kind"]) not in (*KINDS, sweeps.KIND):
         raise InputError(f"{path} is of kind {kind!r}, which is not known; upgrade seisbatch")
     try:
-        return kind, sweeps.read(file, open_result) if kind == sweeps.KIND else kind_module(
-            kind, "store"
-        ).read(file)
+        if kind == sweeps.KIND:
+            return kind, sweeps.read(file, open_result)
+        return kind, kind_module(kind, "store").read(file)
     except KeyError as error:
         raise InputError(f"{path} is damaged ({error.args[0]}); run its job again") from None

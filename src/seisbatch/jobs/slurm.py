@@ -12,7 +12,8 @@ from pydantic import Field
 
 from seisbatch.batch.slurm.scripts import Request
 from seisbatch.errors import FieldError, InputError
-from seisbatch.jobs.jobfile import JobFile, Table, TomlFile
+from seisbatch.jobs.jobfile import JobFile
+from seisbatch.jobs.tomlfile import Table, TomlFile
 
 MOST_RANKS = 1_000_000
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from seisbatch.arrays import Floats, finite_vector
 from seisbatch.formats.lists import read_column
-from seisbatch.jobs.jobfile import JobFile, Table
+from seisbatch.jobs.jobfile import JobFile
+from seisbatch.jobs.tomlfile import Table
 
 MAX_VALUES = 10_000_000
 

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from seisbatch.arrays import Floats
 from seisbatch.errors import FieldError, InputError
 from seisbatch.formats.lists import read_pulse_file
@@ -73,10 +71,3 @@ def choose_pulse(options: Options, dt_s: float, npts: int) -> PulseChoice:
         _QUANTITIES.index(quantity),
         FILE96_UNITS[_QUANTITIES.index(label)],
     )
-
-
-def differenced(samples: Floats, dt_s: float, order: int) -> Floats:
-    """In time, by backward differences, or for −1 by a running sum. As in CPS, each shifts half a sample."""
-    for _ in range(order):
-        samples = np.diff(samples, prepend=samples[..., :1]) / dt_s
-    return dt_s * np.cumsum(samples, axis=-1) if order < 0 else samples

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from seisbatch.earth.layered import isotropic_moduli
 from seisbatch.errors import InputError
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.waveforms import focal
@@ -55,11 +56,10 @@ def slip_in(medium: tuple[float, ...], fault: PointSource, *, keep_norm: bool) -
 
     Its size is that of the same potency in the medium's mean rigidity, or keeps the tensor's own norm.
     """
-    a, c, f, vertical_shear, horizontal_shear = medium[:5]
-    couple = focal.as_matrix(fault.moment_tensor_ned_nm)
-    if not vertical_shear or not couple.any():  # The medium is not known, or the source is refused later.
+    moduli, couple = np.array(medium[:5]), focal.as_matrix(fault.moment_tensor_ned_nm)
+    if not moduli[3] or not couple.any():  # The medium is not known, or the source is refused later.
         return fault.moment_tensor_ned_nm
-    tensor = hooke(np.array(medium[:5]), couple / 2)
-    mean_rigidity = (a + c + 6 * vertical_shear + 5 * horizontal_shear - 2 * f) / 15
+    tensor = hooke(moduli, couple / 2)
+    mean_rigidity = isotropic_moduli(moduli)[1]
     tensor /= np.linalg.norm(tensor) / np.linalg.norm(couple) if keep_norm else mean_rigidity
     return tuple(tensor[focal.ROWS, focal.COLUMNS])

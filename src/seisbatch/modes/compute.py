@@ -45,21 +45,20 @@ def normal_modes(
         radius_ranges_km: Pairs of radii between which eigenfunctions are kept; everywhere if None.
         kernels: Whether to compute sensitivity kernels too.
     """
+    ranges = (
+        None if radius_ranges_km is None else tuple(tuple(np.ravel(r).tolist()) for r in radius_ranges_km)
+    )
+    band, orders = (fmax_mhz, fmin_mhz), (lmin, lmax, nmin, nmax)
     problem = ModeProblem(
-        *(
-            model,
-            fmax_mhz,
-            fmin_mhz,
-            tuple(types),
-            lmin,
-            lmax,
-            nmin,
-            nmax,
-        ),
-        *(gravity, cowling_above_mhz, dispersion, tolerance),
-        None
-        if radius_ranges_km is None
-        else tuple(tuple(np.ravel(ends).tolist()) for ends in radius_ranges_km),
+        model,
+        *band,
+        tuple(types),
+        *orders,
+        gravity,
+        cowling_above_mhz,
+        dispersion,
+        tolerance,
+        ranges,
         kernels,
     )
     return solve_in_memory(problem)

@@ -14,7 +14,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from seisbatch.arrays import Floats
-from seisbatch.earth.profile import Material, Profile, isotropic_moduli
+from seisbatch.earth.layered import isotropic_moduli
+from seisbatch.earth.profile import Material, Profile
 from seisbatch.modes.basis import NODES, Quadrature, broken, joined
 from seisbatch.modes.kernel.layout import DEGREE, SHAPES, TERMS
 

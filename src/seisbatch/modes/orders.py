@@ -95,7 +95,10 @@ class Solver:
             log.warning(
                 "some %s modes of l = %d to %d miss the tolerance in so rough a model, "
                 "with errors up to %.1e",
-                *(block.family, block.orders[0], block.orders[-1], error),
+                block.family,
+                block.orders[0],
+                block.orders[-1],
+                error,
             )
         return columns
 

@@ -12,8 +12,8 @@ from seisbatch.modes.forms import Forms, fluid_elements
 from seisbatch.modes.kernel.layout import MOST_TRIPLES, SHAPES, TERMS, Scratch
 from seisbatch.modes.numbering import link_elements, packed_table
 
-_ITERATE = Kernel("seisbatch.modes.kernel.trials", "iterate")
-_ENERGIES = Kernel("seisbatch.modes.kernel.trials", "energies")
+_iterate = Kernel("seisbatch.modes.kernel.trials", "iterate")
+_energies = Kernel("seisbatch.modes.kernel.trials", "energies")
 
 # A pivot this many times its diagonal follows a tiny one, and has cost that many roundings.
 _MOST_GROWTH = 1e7
@@ -92,7 +92,7 @@ class Pencil:
             weights = _in_lanes(self.weights(orders[again], used[again]))
             found = np.zeros((4, len(weights) * LANES))
             inertia, lanes = _in_lanes(self.inertia(orders[again])), _in_lanes(rows[again])
-            _ITERATE(self._chain, self._energy, first, weights, inertia, solutions, lanes, vectors, found)
+            _iterate(self._chain, self._energy, first, weights, inertia, solutions, lanes, vectors, found)
             results[:, again] = found[:, : len(again)]
             if not (again := again[results[1, again] > _MOST_GROWTH]).size:
                 break
@@ -133,7 +133,7 @@ class Pencil:
         """What each of the `weights` multiplies in the energy of `vectors[rows]`, or in its lost part."""
         lanes = _in_lanes(rows)
         results = np.zeros((len(lanes), len(self.fields), TERMS, LANES))
-        _ENERGIES(self._chain, self._loss if lost else self._energy, first, lanes, vectors, results)
+        _energies(self._chain, self._loss if lost else self._energy, first, lanes, vectors, results)
         return np.moveaxis(results, -1, 1).reshape(-1, *results.shape[1:3])[: len(rows)]
 
     def following(self, orders: Integers, omega: Floats, energies: Floats) -> Floats:

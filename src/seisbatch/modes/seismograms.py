@@ -1,21 +1,16 @@
 """Seismograms in memory."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from seisbatch.arrays import finite_vector, require_positive
-from seisbatch.errors import FieldError
 from seisbatch.machine import require_memory
 from seisbatch.modes.catalogue import ModeCatalogue
-from seisbatch.modes.summation import MODE_MARGIN, Recording, Summation
+from seisbatch.modes.recording import Recording, band_filter, chosen_components
+from seisbatch.modes.summation import Summation
 from seisbatch.waveforms.pulses import Quantity
 from seisbatch.waveforms.seismograms import Seismograms
 from seisbatch.waveforms.sites import Earthquake, Station
-from seisbatch.waveforms.wavelets import ZeroPhaseFilter
-
-_FLAT_SHARE = 0.8  # of the default band
 
 
 def mode_seismograms(
@@ -48,9 +43,17 @@ def mode_seismograms(
         gravity_terms: Whether to add the free-air, tilt and potential terms that a seismometer feels.
     """
     recording = Recording(
-        *(dt_s, npts, band_filter([catalogue], dt_s, band_mhz), start_s, quantity),
+        dt_s,
+        npts,
+        band_filter([catalogue], dt_s, band_mhz),
+        start_s,
+        quantity,
         chosen_components(components, stack=stack),
-        *(stack, geocentric, nmin, nmax, gravity_terms),
+        stack,
+        geocentric,
+        nmin,
+        nmax,
+        gravity_terms,
     )
     summation = Summation([catalogue], sources, receivers, recording)
     require_memory(
@@ -61,22 +64,3 @@ def mode_seismograms(
         for block in blocks:
             traces[0 if stack else index, block] += summation.traces(source, block)
     return summation.result(traces)
-
-
-def chosen_components(given: str | None, *, stack: bool) -> Any:
-    return ("zne" if stack else "zrt") if given is None else given.lower()
-
-
-def band_filter(
-    catalogues: Sequence[ModeCatalogue], dt_s: float, band_mhz: Sequence[float] | None
-) -> ZeroPhaseFilter:
-    if band_mhz is None:
-        require_positive("dt_s", dt_s)
-        highest = min(500 / dt_s, *(catalogue.fmax_mhz for catalogue in catalogues)) / MODE_MARGIN
-        return ZeroPhaseFilter((0.0, 0.0, _FLAT_SHARE * highest, highest))
-    corners = tuple(finite_vector("band_mhz", band_mhz).tolist())
-    if len(corners) == 4 and (corners[2] == corners[3] or corners[0] == corners[1] != 0):
-        raise FieldError(
-            "band_mhz", f"{list(corners)} has a taper of no width, which rings for ever; widen it"
-        )
-    return ZeroPhaseFilter(corners)

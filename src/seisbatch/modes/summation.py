@@ -4,89 +4,30 @@ The overtones of each angular order are summed once for a source and a receiver 
 summed for many receivers at once, as a matrix product with their Legendre functions.
 """
 
-import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from dataclasses import replace
 
 import numpy as np
 
-from seisbatch.arrays import Array, Floats, require_choice, require_positive
+from seisbatch.arrays import Array, Floats
 from seisbatch.earth.profile import UNIT_OMEGA, Profile
-from seisbatch.errors import FieldError, InputError
+from seisbatch.errors import FieldError
 from seisbatch.machine import require_memory
-from seisbatch.modes.catalogue import FAMILIES, ModeCatalogue, ModeTable
+from seisbatch.modes.catalogue import ModeCatalogue, ModeTable
+from seisbatch.modes.coverage import common_radius, require_band, require_solid
 from seisbatch.modes.excitation import Terms
 from seisbatch.modes.interpolation import stencil_at
 from seisbatch.modes.radiation import legendre_with_slopes, radiation
+from seisbatch.modes.recording import MODE_MARGIN, Recording
+from seisbatch.waveforms.filters import fast_length, ramp
 from seisbatch.waveforms.mechanisms import to_north_east
-from seisbatch.waveforms.pulses import Quantity
+from seisbatch.waveforms.pulses import boxcar_spectrum
 from seisbatch.waveforms.seismograms import Seismograms
 from seisbatch.waveforms.sites import Earthquake, Station, great_circles
-from seisbatch.waveforms.wavelets import Wavelet, ramp
-
-Components = Literal["zrt", "zne"]
-
-MAX_SAMPLES = 10_000_000
-MODE_MARGIN = 1.2
-"""Modes fade out between the wavelet's highest frequency and this many times that."""
 
 _UNIT_MOMENT = 1e20  # N m: sums are in single precision, and this keeps them far from its limits
 _MOST_RECEIVERS = 256  # in one matrix product
 _BLOCK_SAMPLES = 1 << 21
-
-log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Recording:
-    """The arguments of `mode_seismograms` that say how the motion is recorded, checked.
-
-    `splined` interpolates eigenfunctions as nms does.
-    """
-
-    dt_s: float
-    npts: int
-    wavelet: Wavelet
-    start_s: float = 0.0
-    quantity: Quantity = "velocity"
-    components: Components = "zrt"
-    stack: bool = False
-    geocentric: bool = True
-    nmin: int = 0
-    nmax: int | None = None
-    gravity_terms: bool = False
-    splined: bool = False
-
-    def __post_init__(self) -> None:
-        require_positive("dt_s", self.dt_s)
-        if not 2 <= self.npts <= MAX_SAMPLES or not isinstance(self.npts, int | np.integer):
-            raise FieldError(
-                "npts", f"{self.npts} cannot be used; give a whole number from 2 to {MAX_SAMPLES:,}"
-            )
-        if not abs(self.start_s) <= MAX_SAMPLES * self.dt_s:
-            raise FieldError(
-                "start_s", f"{self.start_s:g} cannot be used; give a time nearer to the origin time"
-            )
-        require_choice("quantity", self.quantity, get_args(Quantity))
-        require_choice("components", self.components, get_args(Components))
-        if self.stack and self.components == "zrt":
-            raise FieldError("components", "stacked sources have no one radial direction; choose ZNE")
-        if self.nmin < 0 or (self.nmax is not None and self.nmax < self.nmin):
-            raise FieldError(
-                "nmin", f"overtones {self.nmin} to {self.nmax} cannot be used; give 0 <= nmin <= nmax"
-            )
-        corners = self.wavelet.corners_mhz
-        if not (len(corners) == 4 and 0 <= corners[0] <= corners[1] <= corners[2] <= corners[3] > corners[0]):
-            raise FieldError(
-                "band_mhz", f"the corners {list(corners)} mHz cannot be used; give four, in rising order"
-            )
-        if corners[3] > 500 / self.dt_s * (1 + 1e-9):
-            raise FieldError(
-                "dt_s",
-                f"a step of {self.dt_s:g} s cannot hold {corners[3]:g} mHz; "
-                f"give {500 / corners[3]:.4g} s or less",
-            )
 
 
 class Summation:
@@ -102,7 +43,7 @@ class Summation:
         for name, sites in (("sources", sources), ("receivers", receivers)):
             if not sites:
                 raise FieldError(name, "there are none; give at least one")
-        self.recording, self.surface_km = recording, _common_radius(catalogues)
+        self.recording, self.surface_km = recording, common_radius(catalogues)
         self.sources = _on_one_clock(sources) if recording.stack else tuple(sources)
         # Only a spheroidal catalogue is sure to reach the sea floor from above.
         floor = self.surface_km - min(catalogue.sea_floor_km for catalogue in catalogues)
@@ -126,7 +67,7 @@ class Summation:
         self._kept: tuple[object, list[Array]] = (None, [])
 
     def _terms_of(self, catalogue: ModeCatalogue, floor_km: float) -> list[Terms]:
-        _check_band(catalogue, self.recording.wavelet.corners_mhz)
+        require_band(catalogue, self.recording.wavelet.corners_mhz)
         depths = {
             float(depth): f"the receiver {site.code}"
             for site, depth in zip(self.receivers, self._depths, strict=True)
@@ -138,7 +79,7 @@ class Summation:
             for depth, what in depths.items()
         }
         for source in self.sources:
-            _check_solid(catalogue, source, floor_km)
+            require_solid(catalogue, source, floor_km)
         # Toroidal modes of the inner core move nothing above it.
         reaches_core = catalogue.model is not None and all(
             self.surface_km - max(of_sites) <= catalogue.model.radius_km[catalogue.model.core_knots[0]]
@@ -210,7 +151,7 @@ class Summation:
         )
         needed = recording.npts + (recording.start_s - source.delay_s) / recording.dt_s + before
         least = int(max(needed, recording.npts + before + after)) + 2
-        return max(int(needed) + 2, 0), min(odd << (-(-least // odd) - 1).bit_length() for odd in (1, 3, 5))
+        return max(int(needed) + 2, 0), fast_length(least)
 
     def traces(self, source: Earthquake, block: Array) -> Array:
         """Shape (receivers, 3, samples), for one of `receiver_blocks`."""
@@ -238,14 +179,10 @@ class Summation:
         if recording.components == "zne":
             motion[1:] = to_north_east(motion[1], motion[2], paths.back_azimuth[:, None])
 
-        frequency = np.fft.rfftfreq(size, recording.dt_s)
-        spectrum = (
-            recording.wavelet.spectrum(size, recording.dt_s)
-            * np.sinc(frequency * source.half_duration_s) ** 2
-        )
-        spectrum *= (
-            np.exp(2j * np.pi * frequency * (recording.start_s - source.delay_s)) * moment / _UNIT_MOMENT
-        )
+        omega = 2 * np.pi * np.fft.rfftfreq(size, recording.dt_s)
+        onset_s = source.delay_s - source.half_duration_s - recording.start_s
+        rate = boxcar_spectrum(omega, source.half_duration_s) ** 2 * np.exp(-1j * omega * onset_s)
+        spectrum = recording.wavelet.spectrum(size, recording.dt_s) * rate * moment / _UNIT_MOMENT
         filtered = np.fft.irfft(np.fft.rfft(motion, size) * spectrum.astype(np.complex64), size)
         return np.ascontiguousarray(filtered[..., : recording.npts].swapaxes(0, 1))
 
@@ -265,33 +202,21 @@ class Summation:
     def result(self, traces: Array) -> Seismograms:
         recording = self.recording
         return Seismograms(
-            *(
-                traces,
-                self.sources,
-                self.receivers,
-                recording.dt_s,
-                recording.start_s,
-                recording.components.upper(),
-            ),
-            *(recording.quantity, recording.stack, recording.geocentric, self.surface_km),
+            traces,
+            self.sources,
+            self.receivers,
+            dt_s=recording.dt_s,
+            start_s=recording.start_s,
+            components=recording.components.upper(),
+            quantity=recording.quantity,
+            stacked=recording.stack,
+            geocentric=recording.geocentric,
+            surface_km=self.surface_km,
         )
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
         return 1 if self.recording.stack else len(self.sources), len(self.receivers), 3, self.recording.npts
-
-
-def _common_radius(catalogues: Sequence[ModeCatalogue]) -> float:
-    families = [family for catalogue in catalogues for family in catalogue.tables]
-    if twice := next((family for family in families if families.count(family) > 1), None):
-        raise FieldError("catalogue", f"two catalogues hold {FAMILIES[twice]} modes; give each family once")
-    if len(radii := {catalogue.surface_km for catalogue in catalogues}) != 1:
-        raise FieldError(
-            "catalogue", f"the planets' radii are {sorted(radii)} km; give catalogues of one model"
-        )
-    for family in {"S", "T"} - set(families):
-        log.warning("the catalogue has no %s modes, so the traces lack their waves", FAMILIES[family])
-    return radii.pop()
 
 
 def _on_one_clock(sources: Sequence[Earthquake]) -> tuple[Earthquake, ...]:
@@ -303,33 +228,3 @@ def _on_one_clock(sources: Sequence[Earthquake]) -> tuple[Earthquake, ...]:
         replace(source, origin_time=first, delay_s=source.delay_s + delay)
         for source, delay in zip(sources, later, strict=True)
     )
-
-
-def _check_band(catalogue: ModeCatalogue, corners_mhz: tuple[float, ...]) -> None:
-    lowest, highest = corners_mhz[0], corners_mhz[3]
-    if highest > catalogue.fmax_mhz * (1 + 1e-9):
-        raise FieldError(
-            "band_mhz",
-            f"the band reaches {highest:g} mHz, and the catalogue ends at {catalogue.fmax_mhz:.4g} mHz; "
-            "lower the band, or compute more modes",
-        )
-    # Below the gravest mode of l = 2, a catalogue can lack only the Slichter mode, which hardly shows.
-    lacks_modes = catalogue.model is None or any(
-        (t.counts[t.counts[:, 0] != 1, 1] > 0).any() for t in catalogue.tables.values()
-    )
-    if lowest < catalogue.fmin_mhz and lacks_modes:
-        raise FieldError(
-            "band_mhz",
-            f"the band starts at {lowest:g} mHz, and the catalogue at {catalogue.fmin_mhz:.4g} mHz; "
-            "raise the band's first corner, or compute the lower modes",
-        )
-
-
-def _check_solid(catalogue: ModeCatalogue, source: Earthquake, floor_km: float) -> None:
-    model, radius = catalogue.model, catalogue.surface_km - source.depth_km
-    in_ocean = source.depth_km < floor_km - 1e-7 * catalogue.surface_km
-    if in_ocean or (model is not None and model.fluid[np.searchsorted(model.radius_km, radius - 1e-9)]):
-        raise InputError(
-            f"the source {source.name}, at a depth of {source.depth_km:g} km, lies in a fluid; "
-            "move it into a solid (depths count from the top of any ocean)"
-        )

@@ -9,7 +9,8 @@ from seisbatch.arrays import require_choice
 from seisbatch.errors import InputError
 from seisbatch.plots.gathers import comparison_pages, gather_pages, profile_pages
 from seisbatch.plots.spectra import Axis, spectrum_pages
-from seisbatch.waveforms.gather import Gather, Moment, Ray, Trace
+from seisbatch.waveforms.gather import Gather, Ray, Trace
+from seisbatch.waveforms.instants import Instant
 
 if TYPE_CHECKING:
     import obspy
@@ -68,5 +69,5 @@ def _gathers(stream: "obspy.Stream") -> list[Gather]:
 
 def _trace(trace: "obspy.Trace") -> Trace:
     """Synthetics start near 1970, which stands for the origin time. A picture needs no orientation."""
-    start = Moment(second=trace.stats.starttime.timestamp)
+    start = Instant(second=trace.stats.starttime.timestamp)
     return Trace(trace.stats.channel, np.asarray(trace.data, float), trace.stats.delta, start, np.nan, np.nan)

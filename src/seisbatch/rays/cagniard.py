@@ -19,14 +19,16 @@ import numpy as np
 from seisbatch.arrays import Complexes, Floats, Integers
 from seisbatch.compiled import LANES
 from seisbatch.compiled.cache import Kernel, Packed, aligned_zeros
-from seisbatch.rays.codes import SH, SV, P, RayCode
+from seisbatch.earth.slowness import SH, SV, P
+from seisbatch.rays.codes import RayCode
 from seisbatch.rays.coefficients import slot_of
 from seisbatch.rays.flat import FlatRays, Span
 from seisbatch.rays.kernel.layout import FACE_SLOTS, STEPS_A_CELL, Bundles, Layers, Lists, Scratch, Tree
 from seisbatch.rays.lifetimes import FADE, Lifetimes
 from seisbatch.rays.polynomials import SPLINE_ORDER, cell_rule
 from seisbatch.rays.tails import MOST_LAG, Expansion, Lags, functions_of
-from seisbatch.rays.windows import BLUR_STEPS, OVERSAMPLING, fast_length, last_step, ramp, window_spectra
+from seisbatch.rays.windows import BLUR_STEPS, OVERSAMPLING, last_step, window_spectra
+from seisbatch.waveforms.filters import fast_length, ramp
 from seisbatch.waveforms.mechanisms import AZIMUTHAL_ORDERS, FUNCTIONS
 from seisbatch.waveforms.survey import Survey
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-P, SV, SH = range(3)
+from seisbatch.earth.slowness import P
+
 WAVE_NAMES = ("P", "S", "SH")
 
 

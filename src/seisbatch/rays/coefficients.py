@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisbatch.arrays import Array, Complexes, Floats, Integers
-from seisbatch.rays.codes import SH, SV, P
+from seisbatch.earth.slowness import SH, SV, P
 from seisbatch.rays.kernel.planes import psv_scattering, sh_scattering
 
 

@@ -11,8 +11,9 @@ from numbers import Integral
 from typing import Literal, NamedTuple, get_args
 
 from seisbatch.arrays import require_choice
+from seisbatch.earth.slowness import SH, SV, P
 from seisbatch.errors import FieldError
-from seisbatch.rays.codes import SH, SV, P, RayCode
+from seisbatch.rays.codes import RayCode
 
 Conversions = Literal["none", "reflection", "transmission", "all"]
 

@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from seisbatch.arrays import Array, Complexes, Floats, Integers
+from seisbatch.earth.arrivals import rays_along
 from seisbatch.earth.flattening import FlatStack
 from seisbatch.earth.layered import layer_at
+from seisbatch.earth.slowness import SH, SV, P, isotropic
 from seisbatch.rays.arrivals import Found, joined
-from seisbatch.rays.codes import SH, SV, WAVE_NAMES, P, RayCode
+from seisbatch.rays.codes import WAVE_NAMES, RayCode
 from seisbatch.rays.coefficients import Solid, chosen, polarisation, scattering, slot_of, surface_motion
 from seisbatch.rays.enumeration import Ends
 
@@ -113,23 +115,12 @@ class FlatRays:
         self.media, self.heights = legs[..., 0].astype(int), legs[..., 1]
 
     def saddles(self, distances: Floats) -> Saddles:
-        slowness, heights = self.slowness[self.media][:, None], self.heights[:, None]
-        least = slowness.min(axis=2)
-        excess = (slowness - least[..., None]) * (slowness + least[..., None])
-        # Distance is a concave function of the ray's slope in the fastest medium, so Newton's method is safe.
-        slope = np.zeros((len(least), len(distances)))
-        for _ in range(200):
-            square = 1 / (slowness**2 + slope[..., None] ** 2 * excess)
-            shares = heights * np.sqrt(square)
-            shortfall = distances - slope * least * shares.sum(axis=2)
-            unsettled = shortfall > 1e-14 * distances
-            if not unsettled.any():
-                break
-            slope += unsettled * shortfall / (least * (shares * square * slowness**2).sum(axis=2))
-        steepest = least / np.hypot(1, slope)
-        p, vertical = slope * steepest, np.sqrt(excess + steepest[..., None] ** 2)
-        time = p * distances + (heights * vertical).sum(axis=2)
-        return Saddles(p, least + 0 * p, steepest**2 / (least + p), time, vertical)
+        slowness, legs = self.slowness[self.media][:, None], np.zeros((len(self.media), len(self.slowness)))
+        np.add.at(legs, (np.arange(len(legs))[:, None], self.media), self.heights)
+        time, p, _, steepness = rays_along(isotropic(self.slowness), legs, distances)
+        least = slowness.min(axis=2, keepdims=True)
+        vertical = np.sqrt((slowness - least) * (slowness + least) + steepness[..., None] ** 2)
+        return Saddles(p, least[..., 0] + 0 * p, steepness**2 / (least[..., 0] + p), time, vertical)
 
     def intercepts(self, bundles: Integers, media: Integers) -> Floats:
         """The time at distance 0 of these bundles' head waves in these media."""

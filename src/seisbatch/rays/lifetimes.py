@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seisbatch.arrays import Floats
-from seisbatch.rays.codes import SH, RayCode
+from seisbatch.earth.slowness import SH
+from seisbatch.rays.codes import RayCode
 from seisbatch.rays.coefficients import scattering
 from seisbatch.rays.flat import Span
 

@@ -14,10 +14,11 @@ from seisbatch.earth.attenuation import LAWS, AttenuationLaw
 from seisbatch.earth.dipping import SectionModel
 from seisbatch.earth.flattening import FlatStack, flatten
 from seisbatch.earth.layered import LayeredModel
+from seisbatch.earth.slowness import SH
 from seisbatch.errors import FieldError, InputError
 from seisbatch.rays.arrivals import Found
 from seisbatch.rays.cagniard import Contours
-from seisbatch.rays.codes import SH, RayCode, leaving_name
+from seisbatch.rays.codes import RayCode, leaving_name
 from seisbatch.rays.coefficients import Solid
 from seisbatch.rays.enumeration import RayChoice, enumerate_rays
 from seisbatch.rays.flat import FlatRays, Span

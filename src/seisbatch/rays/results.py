@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from seisbatch.arrays import Array, Complexes, Floats, Integers
-from seisbatch.earth.flattening import EARTH_RADIUS_KM
 from seisbatch.earth.headers import arrival_times
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.rays.arrivals import Found
 from seisbatch.rays.flat import FlatRays
 from seisbatch.rays.problem import Part, RayProblem
 from seisbatch.rays.shooting import Fan
-from seisbatch.rays.sums import t_stars
+from seisbatch.rays.sums import tstars
 from seisbatch.waveforms.library import GreensLibrary, find_on_axis
 
 UNITS = {
@@ -25,7 +24,7 @@ UNITS = {
     "motion": "1/km",
     "takeoff_deg": "degree",
     "slowness_s_km": "s/km",
-    "t_star_s": "s",
+    "tstar_s": "s",
 }
 
 
@@ -39,7 +38,7 @@ class RayArrivals:
             the amplitude 1/R. The phase is that at positive frequencies, for exp(+iωt). NaN for a head wave.
         takeoff_deg: From down, towards the receiver.
         slowness_s_km: Horizontal, at the receiver, away from the source.
-        t_star_s: ∫ dt/Q. It is not in `motion`. NaN for a head wave.
+        tstar_s: ∫ dt/Q. It is not in `motion`. NaN for a head wave.
         caustics: Each has advanced the phase by 90°.
     """
 
@@ -51,7 +50,7 @@ class RayArrivals:
     motion: Complexes
     takeoff_deg: Floats
     slowness_s_km: Floats
-    t_star_s: Floats
+    tstar_s: Floats
     caustics: Integers
     ray: Integers = field(repr=False)
     problem: RayProblem = field(repr=False)
@@ -94,16 +93,12 @@ class RayArrivals:
             for row in rows:
                 x, depth, waves = flat.path(float(self.slowness_s_km[row]), float(self.distance_km[row])).T
                 paths[row] = np.column_stack(
-                    [problem.source_x_km + sign * x, _true_depths(problem, depth), waves]
+                    [problem.source_x_km + sign * x, problem.stack.true_depths(depth), waves]
                 )
         return [paths[row] for row in range(len(self))]
 
 
 COLUMNS = tuple(each.name for each in fields(RayArrivals))[:-1]
-
-
-def _true_depths(problem: RayProblem, flat_km: Floats) -> Floats:
-    return -EARTH_RADIUS_KM * np.expm1(-flat_km / EARTH_RADIUS_KM) if problem.layers.spherical else flat_km
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +113,7 @@ def columns_of(problem: RayProblem, found: Found) -> dict[str, Array]:
     kept = ("ray", "receiver", "name", "time_s", "slowness_s_km", "motion", "caustics")
     return {name: np.ascontiguousarray(getattr(found, name)) for name in kept} | {
         "takeoff_deg": np.degrees(found.takeoff),
-        "t_star_s": t_stars(found, problem.layers),
+        "tstar_s": tstars(found, problem.layers),
     }
 
 

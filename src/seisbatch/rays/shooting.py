@@ -8,9 +8,10 @@ import numpy as np
 from seisbatch.arrays import Array, Complexes, Floats, Integers
 from seisbatch.compiled.cache import Kernel, Packed
 from seisbatch.earth.dipping import SectionModel
+from seisbatch.earth.slowness import SV, P
 from seisbatch.errors import FieldError
 from seisbatch.rays.arrivals import Found, joined
-from seisbatch.rays.codes import SV, P, RayCode, ray_name
+from seisbatch.rays.codes import RayCode, ray_name
 from seisbatch.rays.coefficients import Solid, chosen, scattering, slot_of, surface_motion
 from seisbatch.rays.enumeration import Ends
 from seisbatch.rays.kernel import layout

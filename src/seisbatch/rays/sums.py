@@ -7,11 +7,12 @@ import numpy as np
 from seisbatch.arrays import Complexes, Floats
 from seisbatch.earth.attenuation import AttenuationLaw, loss_of, speed_factors
 from seisbatch.earth.layered import LayeredModel
+from seisbatch.earth.slowness import SH, P
 from seisbatch.rays.arrivals import Found
-from seisbatch.rays.codes import SH, P
 from seisbatch.rays.coefficients import Solid
 from seisbatch.rays.kernel.planes import SOURCES, psv_radiation, sh_radiation
-from seisbatch.rays.windows import BLUR_STEPS, OVERSAMPLING, fast_length, window_spectra
+from seisbatch.rays.windows import BLUR_STEPS, OVERSAMPLING, window_spectra
+from seisbatch.waveforms.filters import fast_length
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.waveforms.survey import Survey
 
@@ -35,7 +36,7 @@ def with_mean_q(tops: LayeredModel, bottoms: LayeredModel) -> LayeredModel:
     return replace(tops, qp=qp, qs=qs)
 
 
-def t_stars(found: Found, layers: LayeredModel) -> Floats:
+def tstars(found: Found, layers: LayeredModel) -> Floats:
     """∫ dt/Q, at the reference frequencies."""
     return found.spent_s @ np.column_stack([loss_of(layers.qp), loss_of(layers.qs)]).ravel()
 

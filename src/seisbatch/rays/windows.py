@@ -7,6 +7,7 @@ transformed, so that little wraps round into it.
 import numpy as np
 
 from seisbatch.arrays import Complexes, Floats
+from seisbatch.waveforms.filters import ramp
 from seisbatch.waveforms.survey import Survey
 
 OVERSAMPLING = 2
@@ -24,11 +25,6 @@ def last_step(survey: Survey) -> int:
     return OVERSAMPLING * survey.npts + BLUR_STEPS + fade_steps(survey)
 
 
-def ramp(x: Floats) -> Floats:
-    """Rises smoothly from 0 to 1 as x does."""
-    return np.sin(np.pi / 2 * x.clip(0, 1)) ** 2
-
-
 def window_spectra(signals: Floats, first_step: int, survey: Survey, *, fade_in: bool = False) -> Complexes:
     """[..., frequency] from [..., fine step], whose first is `first_step` after the window's start."""
     period, fade = OVERSAMPLING * survey.npts, fade_steps(survey)
@@ -42,9 +38,3 @@ def window_spectra(signals: Floats, first_step: int, survey: Survey, *, fade_in:
     folded[..., lead : lead + len(steps)] = weighted
     spectra = np.fft.rfft(folded.reshape(*signals.shape[:-1], -1, period).sum(axis=-2))
     return spectra[..., : survey.frequency_count] * (survey.dt_s / OVERSAMPLING)
-
-
-def fast_length(least: int) -> int:
-    """The next of 4, 5 or 6 times a power of two."""
-    unit = 1 << max(least.bit_length() - 3, 0)
-    return unit * next(factor for factor in (4, 5, 6, 8) if factor * unit >= least)

@@ -8,7 +8,7 @@ import numpy as np
 
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import FieldError
-from seisbatch.source.forward import Forward, Setting
+from seisbatch.source.forward import Forward, Surroundings
 from seisbatch.source.inversion import Inversion
 from seisbatch.source.mantle import RECEIVER
 from seisbatch.source.records import BodyWave
@@ -35,8 +35,8 @@ def body_wave_synthetics(
     sources = [subevents] if isinstance(subevents, SubEvent) else list(subevents)
     if not sources or not len(records):
         raise FieldError("records" if sources else "subevents", "there are none; give at least one")
-    setting = Setting(SourceRegion(model), medium_of(receiver), rupture)
-    traces = Forward(records, setting, sources[0].depth_km).synthetics(sources)
+    surroundings = Surroundings(SourceRegion(model), medium_of(receiver), rupture)
+    traces = Forward(records, surroundings, sources[0].depth_km).synthetics(sources)
     return [
         replace(record, samples=trace[: len(record.samples)])
         for record, trace in zip(records, traces, strict=True)

@@ -27,7 +27,8 @@ def doubts_about(solution: SourceSolution) -> list[str]:
         and event.magnitude > 0
     ):
         doubts.append(f"Mw is {mw:.1f}, and the catalogue has {event.magnitude:.1f}; check the units")
-    if source.depth_km > _CRUST_KM and solution.model.name == HALF_SPACE.name:
+    all_crust = len(solution.model) == 1 and solution.model.vp[0] <= HALF_SPACE.vp[0]
+    if source.depth_km > _CRUST_KM and all_crust:
         doubts.append(f"the source is {source.depth_km:.0f} km deep in a half-space of crust; give a model")
     if sum(each.moment_nm for each in solution.subevents) > _CANCELLING * source.moment_nm:
         doubts.append("the sub-events partly cancel; trust only their sum, or fix some of their values")

@@ -12,6 +12,8 @@ from seisbatch.source.freedom import Freedom
 from seisbatch.source.subevents import SubEvent, described
 
 MOST_STEPS, ROUGH_STEPS = 40, 8
+SAMPLES_A_RECORD = 12.0
+"""Independent ones, until there are residuals to tell."""
 
 _SETTLED = 0.02  # A step that would lower chi-squared by less is not taken.
 _LEAST_DAMPING = 1e-6

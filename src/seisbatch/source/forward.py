@@ -16,6 +16,7 @@ from seisbatch.source.records import BodyWave
 from seisbatch.source.region import HALF_SPACE, SourceRegion, departures
 from seisbatch.source.subevents import Rupture, SubEvent
 from seisbatch.waveforms import focal
+from seisbatch.waveforms.pulses import boxcar_spectrum
 
 _DAMPING = 5.0  # over a period of two windows or more: echoes that wrap round keep under 1 % of their size
 _PRECURSOR_S = 10.0
@@ -24,7 +25,7 @@ _BYTES_PER_WAVE_SAMPLE = 100.0
 
 
 @dataclass(frozen=True)
-class Setting:
+class Surroundings:
     """All that the waves depend on, apart from sub-events and records."""
 
     region: SourceRegion = field(default_factory=lambda: SourceRegion(HALF_SPACE))
@@ -38,10 +39,10 @@ class Forward:
     One slowness serves all of a record's rays: that from `depth_km`.
     """
 
-    def __init__(self, records: Sequence[BodyWave], setting: Setting, depth_km: float) -> None:
+    def __init__(self, records: Sequence[BodyWave], surroundings: Surroundings, depth_km: float) -> None:
         if not depth_km <= DEEPEST_KM:
             raise FieldError("depth_km", f"{depth_km:g} km cannot be used; give up to {DEEPEST_KM:g}")
-        self.records, self.region = tuple(records), setting.region
+        self.records, self.region = tuple(records), surroundings.region
         lengths = np.array([len(record.samples) for record in records])
         self.inside = np.arange(lengths.max()) < lengths[:, None]
         self.data = np.zeros(self.inside.shape)
@@ -54,7 +55,7 @@ class Forward:
         for kind in dict.fromkeys(kinds):
             rows = np.flatnonzero([each == kind for each in kinds])
             self._panels.append(
-                panel := _Panel([records[row] for row in rows.tolist()], rows, setting, depth_km)
+                panel := _Panel([records[row] for row in rows.tolist()], rows, surroundings, depth_km)
             )
             self.slownesses[rows], self.spreading[rows] = panel.rays_s_km, panel.spreading
         self._steepness = np.empty((len(self.region.tops_km), len(records)))
@@ -97,12 +98,12 @@ class _Panel:
     """Records of one phase and one sampling interval."""
 
     def __init__(
-        self, records: Sequence[BodyWave], rows: Integers, setting: Setting, depth_km: float
+        self, records: Sequence[BodyWave], rows: Integers, surroundings: Surroundings, depth_km: float
     ) -> None:
         from scipy.fft import next_fast_len
 
-        region, phase, dt = setting.region, records[0].phase, records[0].dt_s
-        self.rows, self._rupture = rows, setting.rupture
+        region, phase, dt = surroundings.region, records[0].phase, records[0].dt_s
+        self.rows, self._rupture = rows, surroundings.rupture
         starts = np.array([record.start_s for record in records])
         lengths = np.array([len(record.samples) for record in records])
         npts = 2 * next_fast_len(int((lengths + (starts + _PRECURSOR_S).clip(0) / dt).max()), real=True)
@@ -116,7 +117,7 @@ class _Panel:
         distances = np.array([*(record.distance_deg for record in records), _REFERENCE_DEG])
         rays = mantle_rays(phase[0], depth_km, distances)
         below = Medium(region.vp[-1], region.vs[-1], region.density[-1])
-        path = path_gain(phase, rays, distances, depth_km, below, setting.receiver)
+        path = path_gain(phase, rays, distances, depth_km, below, surroundings.receiver)
         self.spreading = path[:-1] / path[-1]
         own = rays.slowness_s_rad / (EARTH_RADIUS_KM - depth_km)
         self.rays_s_km = np.array(
@@ -177,7 +178,7 @@ class _Panel:
             widths = widths * stretch
         step = self._advance(-widths)
         triangles = np.repeat(step[..., None, :], len(source.time_function), axis=-2)
-        triangles[..., 0, :] = ((1 - step) / (1j * self._omega * widths[..., None])) ** 2
+        triangles[..., 0, :] = boxcar_spectrum(self._omega, widths[..., None], step) ** 2
         return np.cumprod(triangles, axis=-2, out=triangles)
 
 

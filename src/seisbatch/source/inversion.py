@@ -10,7 +10,7 @@ import numpy as np
 from seisbatch.arrays import Floats, Integers
 from seisbatch.errors import InputError
 from seisbatch.source import screening
-from seisbatch.source.fitting import ROUGH_STEPS, Fit, Fitter, Trial, independent_samples
+from seisbatch.source.fitting import ROUGH_STEPS, SAMPLES_A_RECORD, Fit, Fitter, Trial, independent_samples
 from seisbatch.source.forward import Forward
 from seisbatch.source.late_arrivals import last_strong_s
 from seisbatch.source.records import PHASES, BodyWave
@@ -33,7 +33,6 @@ FEWEST_RECORDS = 4
 
 _FAR_BETTER = 0.75
 _RESCALINGS = 6
-_SAMPLES_A_RECORD = 12.0  # independent ones, until there are residuals to tell
 
 
 class TooFewRecordsError(InputError):
@@ -60,7 +59,7 @@ class Inversion:
 
     def __init__(self, records: Sequence[BodyWave], settings: Settings, hypocentre: Hypocentre) -> None:
         self.records = records = tuple(map(settings.applied_to, records))
-        self.settings, self._setting = settings, settings.setting
+        self.settings, self._surroundings = settings, settings.surroundings
         self.hypocentre, magnitude = hypocentre, hypocentre.magnitude
         self._weights = np.array(
             [each.weight * of_phase(settings.phase_weights, each.phase) for each in records]
@@ -70,13 +69,13 @@ class Inversion:
         moment = sum(moments) or (moment_from_mw(magnitude) if 0 < magnitude < 10 else 0)
         given = settings.guesses[0].depth_km
         depth = float(np.nan_to_num(hypocentre.depth_km if given is None else given, nan=USUAL_DEPTH_KM))
-        depth = max(depth, self._setting.region.shallowest_km)
-        self._first_scale = Scale(settings, self._setting.region, duration_for(moment), depth)
+        depth = max(depth, self._surroundings.region.shallowest_km)
+        self._first_scale = Scale(settings, self._surroundings.region, duration_for(moment), depth)
 
     def _fitter(self, scale: Scale, records: Sequence[BodyWave], used: Floats | float = 1.0) -> Fitter:
-        settings, forward = self.settings, Forward(records, self._setting, scale.depth_km)
+        settings, forward = self.settings, Forward(records, self._surroundings, scale.depth_km)
         shifts = np.array([scale.most_shift_s(record) for record in records])
-        shapes, independent = settings.fit == "shape", _SAMPLES_A_RECORD * len(records)
+        shapes, independent = settings.fit == "shape", SAMPLES_A_RECORD * len(records)
         fitter = Fitter(
             forward, self._weights, shifts, settings.freedoms, scale.depth_range_km, shapes, independent
         )

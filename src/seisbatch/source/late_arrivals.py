@@ -26,7 +26,7 @@ def last_strong_s(records: Sequence[BodyWave], scale: Scale, source: SubEvent) -
         envelopes.append(envelope / (envelope.max() or 1))
     stack = np.median(envelopes, axis=0)
     ended = source.corners_s[1 + np.searchsorted(np.cumsum(source.time_function), 0.95)]
-    early = times <= 2 * ended + scale.echo_s(records[0].phase, source.depth_km) + 2 * _SMOOTHING_S
+    early = times <= 2 * ended + scale.region.echo_s(records[0].phase, source.depth_km) + 2 * _SMOOTHING_S
     least = max(
         _STRONG * stack[early].max(),
         _ABOVE_NOISE * np.quantile(stack, 0.1),

@@ -8,8 +8,8 @@ import numpy as np
 from seisbatch.arrays import Floats, finite_vector, require_choice, require_positive
 from seisbatch.earth.teleseismic import FARTHEST_DEG, NEAREST_DEG
 from seisbatch.errors import FieldError
+from seisbatch.waveforms.filters import ramp
 from seisbatch.waveforms.instruments import PolesZeros, Response
-from seisbatch.waveforms.wavelets import ramp
 
 Phase = Literal["P", "SH"]
 PHASES: tuple[Phase, ...] = get_args(Phase)

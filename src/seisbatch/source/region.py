@@ -48,6 +48,11 @@ class SourceRegion:
             )
         return int(self.tops_km.searchsorted(depth_km, "right")) - 1
 
+    def echo_s(self, phase: Phase, depth_km: float) -> float:
+        """A little over the delay of sP or sS."""
+        heights = np.diff(np.append(self.tops_km, np.inf).clip(max=depth_km))
+        return float(heights @ (1 / self.vs + 1 / self.speeds(phase)))
+
     def speeds(self, phase: Phase) -> Floats:
         return self.vp if phase == "P" else self.vs
 

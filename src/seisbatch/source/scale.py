@@ -6,11 +6,12 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.earth.teleseismic import DEEPEST_KM
-from seisbatch.source.records import BodyWave, Phase
+from seisbatch.source.records import BodyWave
 from seisbatch.source.region import SourceRegion
 from seisbatch.source.settings import Settings, of_phase, response_of
 from seisbatch.source.subevents import MOST_TRIANGLES
 from seisbatch.waveforms.instruments import PolesZeros, Response, butterworth
+from seisbatch.waveforms.mechanisms import NM_PER_DYNE_CM
 
 USUAL_DURATION_S, LONGEST_DURATION_S = 14.0, 240.0
 SHORTEST_WINDOW_S = 30.0
@@ -26,7 +27,7 @@ _KM_PER_ECHO_S = (2.0, 4.0)  # of depth, for the delay of sS in crust and of pP 
 
 def duration_for(moment_nm: float) -> float:
     """Room for a source over twice as long as the Global CMT project's rule (Ekström and others, 2012)."""
-    usual = 2.1e-8 * (1e7 * moment_nm) ** (1 / 3)
+    usual = 2.1e-8 * (moment_nm / NM_PER_DYNE_CM) ** (1 / 3)
     return float(np.clip(4 + 2.2 * usual, USUAL_DURATION_S, LONGEST_DURATION_S))
 
 
@@ -117,12 +118,9 @@ class Scale:
             return record.window_s
         if self.settings.window_s is not None:
             return of_phase(self.settings.window_s, record.phase)
-        return max(span_s + self.echo_s(record.phase, depth_km) + _RINGING_S[record.phase], SHORTEST_WINDOW_S)
-
-    def echo_s(self, phase: Phase, depth_km: float) -> float:
-        """A little over the delay of sP or sS."""
-        heights = np.diff(np.append(self.region.tops_km, np.inf).clip(max=depth_km))
-        return float(heights @ (1 / self.region.vs + 1 / self.region.speeds(phase)))
+        return max(
+            span_s + self.region.echo_s(record.phase, depth_km) + _RINGING_S[record.phase], SHORTEST_WINDOW_S
+        )
 
     def prepared(self, record: BodyWave, window_s: float | None = None) -> BodyWave:
         """The part to fit, through the instrument and the filters."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
@@ -10,7 +11,7 @@ from seisbatch.arrays import finite_vector, physical_vector, require, require_ch
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.earth.teleseismic import DEEPEST_KM
 from seisbatch.errors import FieldError
-from seisbatch.source.forward import Setting
+from seisbatch.source.forward import Surroundings
 from seisbatch.source.freedom import FIXABLE, Freedom
 from seisbatch.source.mantle import RECEIVER, Medium
 from seisbatch.source.records import PHASES, TSTAR_S, BodyWave, Phase
@@ -118,7 +119,7 @@ class Settings:
             if not 0 <= weight <= 1e4:
                 raise FieldError("weights", f"{name} has {weight:g}; give 0 to 10,000")
         object.__setattr__(self, "weights", {name.upper(): weight for name, weight in self.weights.items()})
-        self._check_depths(self.setting.region)
+        self._check_depths(self.surroundings.region)
         self._check_guesses()
         if self.rupture is not None and self.rupture.speed_km_s >= self.model.vp.max():
             problem = (
@@ -147,7 +148,7 @@ class Settings:
         foreign = TENSOR if self.mechanism == "double_couple" else ANGLES
         for guess in guesses:
             if guess.depth_km is not None:
-                self.setting.region.layer_at(guess.depth_km)
+                self.surroundings.region.layer_at(guess.depth_km)
             if names := [name for name in guess.fixed if name in foreign]:
                 raise FieldError(
                     "subevents", f"{names[0]} is no unknown of the mechanism {self.mechanism}; do not fix it"
@@ -168,9 +169,9 @@ class Settings:
         tstar = of_phase(self.tstar_s, record.phase) if record.tstar_s is None else record.tstar_s
         return replace(record, weight=weight * record.weight, tstar_s=tstar)
 
-    @property
-    def setting(self) -> Setting:
-        return Setting(SourceRegion(self.model), medium_of(self.receiver), self.rupture)
+    @cached_property
+    def surroundings(self) -> Surroundings:
+        return Surroundings(SourceRegion(self.model), medium_of(self.receiver), self.rupture)
 
     @property
     def freedoms(self) -> tuple[Freedom, ...]:

@@ -1,12 +1,12 @@
 """Everything about the Love or Rayleigh modes of one model."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
-from seisbatch.arrays import Complexes, Floats
+from seisbatch.arrays import Floats
 from seisbatch.earth.attenuation import AttenuationLaw, speed_factors
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import InputError
@@ -22,7 +22,6 @@ _INTEGRALS = {
     "love": {"I0": layout.I0, "I1": layout.I1, "I2": layout.I3},
     "rayleigh": {"I0": layout.I0, "I1": layout.I1, "I2": layout.I2, "I3": layout.I3},
 }
-_NEAR_THE_FLOOR, _LIFT = 0.1, 2.0**24  # rad/s, and a factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,36 +82,17 @@ def mapped(modes: Modes, change: Callable[[Any], Any]) -> Modes:
 def speed_changes(
     model: LayeredModel, omega: Floats, law: AttenuationLaw | None, *, floor: bool
 ) -> Floats | None:
-    """[period, layer, 4]: the real and imaginary parts of δVp/Vp and δVs/Vs; or None without attenuation.
-
-    The laws stop dispersing below a `floor` of 0.01 Hz. Without it, layers of constant Q go on, as mantle
-    waves need; one whose Q falls with frequency would soon have none.
-    """
+    """[period, layer, 4]: the real and imaginary parts of δVp/Vp and δVs/Vs; or None without attenuation."""
     if law is None or not (model.qp.any() or model.qs.any()):
         return None
     try:
-        factors = np.stack(speed_factors(model, omega.astype(complex), law), axis=-1)
-        if not floor and (low := omega < _NEAR_THE_FLOOR).any():
-            constant = np.column_stack([model.eta_p, model.eta_s]) == 0
-            factors[low] = np.where(constant, _unfloored(model, omega[low], law), factors[low])
+        factors = np.stack(speed_factors(model, omega.astype(complex), law, floor=floor), axis=-1)
     except InputError:
         raise InputError(
             f"{model.name}: Q is too low for the {law} law between {omega.min() / (2 * np.pi):.3g} and "
             f"{omega.max() / (2 * np.pi):.3g} Hz, where no wave is left; raise Q, lower eta, or leave Q out"
         ) from None
     return (factors - 1).view(np.float64)
-
-
-def _unfloored(model: LayeredModel, omega: Floats, law: AttenuationLaw) -> Complexes:
-    """A law depends on frequency over its reference, so raising both lifts it clear of its floor."""
-    lifted = replace(
-        model,
-        eta_p=0 * model.eta_p,
-        eta_s=0 * model.eta_s,
-        fref_p_hz=_LIFT * model.fref_p_hz,
-        fref_s_hz=_LIFT * model.fref_s_hz,
-    )
-    return np.stack(speed_factors(lifted, _LIFT * omega.astype(complex), law), axis=-1)
 
 
 def describe(

@@ -10,12 +10,12 @@ from seisbatch.arrays import Array, Floats, Integers
 from seisbatch.compiled import LANES
 from seisbatch.compiled.cache import Kernel, aligned_zeros
 from seisbatch.earth.blocks import BlockModel
-from seisbatch.earth.flattening import flat_depth, true_depth
+from seisbatch.earth.flattening import EARTH_RADIUS_KM, flat_depth, true_depth
 from seisbatch.tomography.geometry import Geometry, flattened
-from seisbatch.tomography.kernel.layout import COS_Y, RADIUS_KM, UNREACHED, Grid, X, Y, Z
+from seisbatch.tomography.kernel.layout import COS_Y, UNREACHED, Grid, X, Y, Z
 from seisbatch.tomography.picks import Picks
 
-_SWEEP = Kernel("seisbatch.tomography.kernel.sweeping", "sweep")
+_sweep = Kernel("seisbatch.tomography.kernel.sweeping", "sweep")
 _SETTLED_S = 0.003  # The round after one that changed no time by more changes next to nothing.
 _MOST_ROUNDS = 12
 _GROWTH = 1.3  # of the spacing from node to node, beyond the last faces
@@ -102,7 +102,7 @@ class Eikonal:
                 change,
             )
             for _ in range(_MOST_ROUNDS):
-                _SWEEP(*arguments)
+                _sweep(*arguments)
                 if change.max() < _SETTLED_S:
                     break
             return np.moveaxis(tau[1:-1, 1:-1, 1:-1], -1, 0).astype(np.float32, order="C")
@@ -139,7 +139,7 @@ def _grid(model: BlockModel, places: Floats, spacing: float, growth: float) -> G
     base = max(high[2] + margin, min(high[2] + span / 3, model.tops_km[-1] + spacing))
     # Layers are thin beside the width of a block, and rays cross them obliquely.
     z = flat_depth(_axis(model.tops_km, model.tops_km[0], base, 0.7 * spacing, growth, closest=0))
-    return Grid(x, y, z, np.cos(y / RADIUS_KM))
+    return Grid(x, y, z, np.cos(y / EARTH_RADIUS_KM))
 
 
 def _axis(

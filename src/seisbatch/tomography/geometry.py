@@ -4,10 +4,10 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.earth.blocks import BlockModel
-from seisbatch.earth.flattening import flat_depth
+from seisbatch.earth.flattening import EARTH_RADIUS_KM, flat_depth
 from seisbatch.earth.frame import FLATTENING, Frame
 from seisbatch.errors import InputError
-from seisbatch.tomography.kernel.layout import RADIUS_KM, Blocks
+from seisbatch.tomography.kernel.layout import Blocks
 from seisbatch.tomography.picks import Picks
 
 FARTHEST_KM = 3000.0
@@ -26,8 +26,12 @@ def flattened(model: BlockModel) -> Blocks:
     x_starts, y_starts = (np.append(0, np.cumsum(counts + 1)) for counts in model.shapes.T[::-1])
     return Blocks(
         np.append(flat_depth(model.tops_km), _BOTTOMLESS_KM),
-        *(x_starts, np.concatenate(model.x_edges_km), y_starts, np.concatenate(model.y_edges_km)),
-        *(model.cell_starts, model.groups),
+        x_starts,
+        np.concatenate(model.x_edges_km),
+        y_starts,
+        np.concatenate(model.y_edges_km),
+        model.cell_starts,
+        model.groups,
         np.ascontiguousarray(model.slowness[:, model.groups] * squeeze[model.cell_layers]),
         squeeze,
         int(model.is_layered()),
@@ -79,5 +83,5 @@ class Geometry:
         x, y, depth = places[:, :3].T
         # To first order, ellipticity changes a regional distance as it does the radius there.
         stretch = 1 + self.ellipticity * FLATTENING * (1 / 3 - self.frame.vectors(x, y)[:, 2] ** 2)
-        angles = [function(along / RADIUS_KM) for along in (x, y) for function in (np.sin, np.cos)]
+        angles = [function(along / EARTH_RADIUS_KM) for along in (x, y) for function in (np.sin, np.cos)]
         return np.column_stack([x, y, flat_depth(depth), *angles, stretch])

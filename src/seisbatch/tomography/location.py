@@ -25,7 +25,6 @@ _FIRST_DAMPING, _LEAST_DAMPING = 1e-2, 1e-6  # of the mean spatial diagonal; it 
 _SINGULAR = 1e-12  # of the largest eigenvalue
 _DEEPEST_KM = 800.0
 _LONGEST_STEP_KM = 100.0
-_RINGS, _RING_POINTS, _SEARCH_DEPTHS = (0.1, 0.3, 0.7, 1.5, 3), 8, (0.05, 0.2, 0.6)  # in apertures
 _UPPER = np.triu_indices(4)
 
 
@@ -178,33 +177,3 @@ def _steps(
     # Far from the answer, a poorly fixed direction can ask for a leap.
     step *= np.minimum(_LONGEST_STEP_KM / np.maximum(abs(step[:, :3]).max(axis=1, keepdims=True), 1e-12), 1)
     return step * ~singular[:, None], level_step, singular
-
-
-def search(tracer: Tracer, picks: Picks, events: Integers, depths_km: Floats, rules: Rules) -> Floats:
-    """Starts for events with picks: the least absolute residuals on rings around the first station.
-
-    A depth that is not NaN is kept.
-    """
-    rows, place = picks.rows_of(events)
-    sites, count = tracer.geometry.station_places[picks.station[rows], :2], len(events)
-    firsts = np.searchsorted(place, np.arange(count))
-    centres = sites[np.lexsort((picks.time_s[rows], picks.weight[rows] == 0, place))[firsts]]
-    apertures = np.maximum(np.maximum.reduceat(np.hypot(*(sites - centres[place]).T), firsts), 0.1)
-    turns = np.exp(
-        2j * np.pi * (np.arange(_RING_POINTS) + 0.5 * np.arange(len(_RINGS))[:, None]) / _RING_POINTS
-    )
-    best, least, trust = np.zeros((count, 4)), np.full(count, np.inf), np.sqrt(picks.weight[rows])
-    for offset in (0.01 + 0.01j, *(np.array(_RINGS)[:, None] * turns).ravel()):
-        for share in _SEARCH_DEPTHS:
-            depths = np.where(
-                np.isnan(depths_km),
-                shallowest_km(tracer, rules) + np.minimum(share * apertures, 500 * share),
-                depths_km,
-            )
-            reach = np.minimum(apertures, FARTHEST_KM / 8)[:, None] * [offset.real, offset.imag]
-            trial = np.column_stack([centres + reach, depths, np.zeros(count)])
-            residual = fit_of(tracer, picks, events, trial).residual_s
-            trial[:, 3] = medians(place, residual, count)
-            misfit = sums(place, trust * abs(residual - trial[place, 3]), count)
-            best[misfit < least], least = trial[misfit < least], np.minimum(misfit, least)
-    return best

@@ -26,13 +26,8 @@ class Regularisation:
         self._of_terms = sparse.eye_array(2 * stations) / settings.station_error_s**2
         self.matrix = sparse.block_diag([self._damping + self._roughness, self._of_terms], "csr")
         self._start = start.slowness.ravel()
-        self._prior = (
-            settings.prior.slowness.ravel()
-            if isinstance(settings.prior, BlockModel)
-            else self._start
-            if settings.prior
-            else None
-        )
+        prior = settings.prior if isinstance(settings.prior, BlockModel) else start
+        self._prior = prior.slowness.ravel() if settings.prior else None
 
     def pull(self, slowness: Floats, terms: Floats) -> Floats:
         """What it takes from the right-hand side at a model."""

@@ -8,10 +8,11 @@ from seisbatch.errors import InputError
 from seisbatch.machine import require_memory
 from seisbatch.tomography.eikonal import Eikonal, Store
 from seisbatch.tomography.geometry import FARTHEST_KM, Geometry
-from seisbatch.tomography.location import FIXED, Located, locate, search
+from seisbatch.tomography.location import FIXED, Located, locate
 from seisbatch.tomography.picks import KINDS, LOCAL, TELESEISM, Picks
 from seisbatch.tomography.quality import assess
 from seisbatch.tomography.rules import Rules
+from seisbatch.tomography.starts import searched_starts
 from seisbatch.tomography.tracers import Tracer
 
 PICKS_AT_ONCE = 50_000
@@ -87,7 +88,7 @@ def relocated(
         unknown = np.isnan(starts[:, :3]).any(axis=1) | rules.search
         if (lost := np.flatnonzero(unknown & is_local & (np.diff(picks.starts) > 0))).size:
             layers = Tracer(tracer.model.layer_means(), tracer.geometry)
-            starts[lost] = search(
+            starts[lost] = searched_starts(
                 layers, picks, lost, starts[lost, 2] if rules.fix_depth else np.full(len(lost), np.nan), rules
             )
     local = np.flatnonzero(is_local)

@@ -4,11 +4,10 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.earth.blocks import BlockModel
-from seisbatch.earth.flattening import flat_depth
+from seisbatch.earth.flattening import EARTH_RADIUS_KM, flat_depth, speed_up
 from seisbatch.earth.frame import geocentric, unit_vectors
 from seisbatch.earth.teleseismic import ak135
 from seisbatch.tomography.geometry import Geometry, flattened
-from seisbatch.tomography.kernel.layout import RADIUS_KM
 from seisbatch.tomography.picks import Picks
 
 _BRANCHES = (("P", "p", "Pdiff"), ("S", "s", "Sdiff"))
@@ -45,7 +44,7 @@ def entries(picks: Picks, event: int, model: BlockModel, geometry: Geometry) -> 
                 heights[chosen] * p[:, None] / np.sqrt(blocks.slowness[phase] ** 2 - p[:, None] ** 2)
             ).sum(axis=1)
             found[chosen, 3] = time - _delay_above(base, p, phase) - p * offset
-        angle = (offset / RADIUS_KM)[:, None]
+        angle = (offset / EARTH_RADIUS_KM)[:, None]
         pierced = np.cos(angle) * sites[chosen] + np.sin(angle) * backwards[chosen] / np.maximum(
             sines[chosen, None], 1e-12
         )
@@ -70,7 +69,7 @@ def _surface_times(
     curve = CubicHermiteSpline(
         nodes, *np.transpose([(found.time, found.ray_param_sec_degree) for found in arrivals])
     )
-    time, p = curve(degrees), curve(degrees, 1) / np.radians(RADIUS_KM)
+    time, p = curve(degrees), curve(degrees, 1) / np.radians(EARTH_RADIUS_KM)
     if ellipticity:
         from ellipticipy.tools import correction_from_coefficients, ellipticity_coefficients
 
@@ -89,5 +88,5 @@ def _delay_above(base_km: float, p: Floats, phase: int) -> Floats:
     speeds = ak135().model.s_mod.v_mod
     faces = np.union1d(np.linspace(0, base_km, 200), speeds.layers["top_depth"].clip(max=base_km))
     middles = (faces[1:] + faces[:-1]) / 2
-    slowness = (1 - middles / RADIUS_KM) / speeds.evaluate_below(middles, "PS"[phase])
+    slowness = 1 / (speed_up(middles) * speeds.evaluate_below(middles, "PS"[phase]))
     return np.sqrt(slowness**2 - p[:, None] ** 2) @ np.diff(flat_depth(faces))

@@ -8,7 +8,7 @@ import numpy as np
 from seisbatch.arrays import Floats, Integers
 from seisbatch.compiled.cache import Kernel, Packed
 from seisbatch.earth.blocks import BlockModel
-from seisbatch.earth.flattening import true_depth
+from seisbatch.earth.flattening import speed_up, true_depth
 from seisbatch.tomography.eikonal import Fields
 from seisbatch.tomography.geometry import Geometry, flattened
 from seisbatch.tomography.kernel import layout
@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 TracerName = Literal["eikonal", "layered"]
 
-_TRACE = Kernel("seisbatch.tomography.kernel.rays", "trace")
-_ADD_DELAYS = Kernel("seisbatch.tomography.kernel.fields", "add_delays")
-_DESCEND = Kernel("seisbatch.tomography.kernel.fields", "descend")
+_trace = Kernel("seisbatch.tomography.kernel.rays", "trace")
+_add_delays = Kernel("seisbatch.tomography.kernel.fields", "add_delays")
+_descend = Kernel("seisbatch.tomography.kernel.fields", "descend")
 _ROOM = 1 << 20  # entries of the matrix that one call of a kernel may make
 
 
@@ -61,10 +61,10 @@ class Tracer:
 
     def arrivals(self, places: Floats, source: Integers, station: Integers, phase: Integers) -> Arrivals:
         rays, found = self._rays(places, source, station, phase), np.empty((8, len(phase)))
-        _TRACE(self._timed, rays, np.empty((3, len(self.model.tops_km))), found, _room(0, 0, 0))
+        _trace(self._timed, rays, np.empty((2, len(self.model.tops_km))), found, _room(0, 0, 0))
         if (fields := self._fields) is not None:
-            _ADD_DELAYS(fields.grid, fields.current, fields.reference, fields.field_of, rays, found)
-        found[layout.BY_Z] /= (1 - places[:, 2] / layout.RADIUS_KM)[source]
+            _add_delays(fields.grid, fields.current, fields.reference, fields.field_of, rays, found)
+        found[layout.BY_Z] *= speed_up(places[:, 2])[source]
         time = found[layout.TIME] + self._delays[station, phase]
         if (thickness := self.geometry.stations.sediment_km).any():
             slow, fast = (
@@ -89,19 +89,19 @@ class Tracer:
         if fields is not None:
             return self._collect(
                 phase,
-                lambda room: _DESCEND(fields.grid, fields.current, fields.field_of, self._blocks, rays, room),
+                lambda room: _descend(fields.grid, fields.current, fields.field_of, self._blocks, rays, room),
             )
-        scratch = np.empty((3, len(self.model.tops_km))), np.empty((8, len(phase)))
-        return self._collect(phase, lambda room: _TRACE(self._blocks, rays, *scratch, room))
+        scratch = np.empty((2, len(self.model.tops_km))), np.empty((8, len(phase)))
+        return self._collect(phase, lambda room: _trace(self._blocks, rays, *scratch, room))
 
     def corners(self, places: Floats, station: Integers, phase: Integers) -> Floats:
         """Latitude, longitude and depth along layered rays: shape (rays, corners, 3), padded with NaN."""
         frame, layers, count = self.geometry.frame, len(self.model.tops_km), len(phase)
         room = _room(0, 0, 0)._replace(corners=np.full((count, 2 * layers + 1, 2), np.nan))
-        _TRACE(
+        _trace(
             self._blocks,
             self._rays(places, np.arange(count), station, phase),
-            np.empty((3, layers)),
+            np.empty((2, layers)),
             np.empty((8, count)),
             room,
         )

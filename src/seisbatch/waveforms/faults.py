@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisbatch.arrays import Floats, physical_vector, require, require_positive
+from seisbatch.arrays import Floats, one_for_each, physical_vector, require, require_positive
 from seisbatch.errors import FieldError
 from seisbatch.waveforms.focal import fault_axes
 from seisbatch.waveforms.mechanisms import PointSource
@@ -47,10 +47,8 @@ class FiniteFault:
             raise FieldError("sources", "give a list of one or more PointSource")
         object.__setattr__(self, "sources", tuple(sources))
         for field, values in zip(_COLUMNS, (north_km, east_km, depth_km, delay_s, rise_time_s), strict=True):
-            column = physical_vector(field, values)
-            if len(column) not in (1, len(sources)):
-                raise FieldError(field, f"{len(column)} values for {len(sources)} sources; give one for each")
-            object.__setattr__(self, field, np.broadcast_to(column, len(sources)))
+            column = one_for_each(field, physical_vector(field, values), len(sources), "sources")
+            object.__setattr__(self, field, column)
         require("rise_time_s", self.rise_time_s, self.rise_time_s >= 0, "{} s is negative; give 0 or more")
 
     @classmethod

@@ -12,8 +12,6 @@ from seisbatch.errors import FieldError, InputError
 if TYPE_CHECKING:
     import obspy
 
-# From the units of Green's functions: cm, cm/km and GPa cm/km.
-METRES, STRAIN, PASCALS = 1e-2, 1e-5, 1e4
 
 UPPER_TRIANGLE = ((0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2))
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisbatch.arrays import Complexes, Floats, require_positive
+from seisbatch.arrays import Array, Complexes, Floats, require_positive
 from seisbatch.errors import FieldError
 from seisbatch.waveforms.instruments import butterworth
 
@@ -27,9 +27,26 @@ def finite_traces(field: str, values: ArrayLike) -> Floats:
     return samples
 
 
+def power_of_two(least: int) -> int:
+    return 1 << (least - 1).bit_length()
+
+
 def padded_length(count: int) -> int:
     """The power of two at which CPS transforms `count` samples."""
-    return max(2, 1 << (count - 1).bit_length())
+    return power_of_two(max(count, 2))
+
+
+def fast_length(least: int) -> int:
+    """The next of 4, 5 or 6 times a power of two, at which transforms are quick."""
+    unit = 1 << max(least.bit_length() - 3, 0)
+    return unit * next(factor for factor in (4, 5, 6, 8) if factor * unit >= least)
+
+
+def ramp(x: Array, start: float = 0.0, end: float = 1.0) -> Array:
+    """A raised cosine from 0 at `start` to 1 at `end`."""
+    if not end > start:
+        return 1.0 * (x >= end)
+    return np.sin(np.pi / 2 * ((x - start) / (end - start)).clip(0, 1)) ** 2
 
 
 def differenced(samples: ArrayLike, dt_s: float, order: int) -> Floats:

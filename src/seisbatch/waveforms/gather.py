@@ -1,40 +1,26 @@
 """The traces of one source and one receiver, with what is known about the path."""
 
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime, timedelta
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
-from seisbatch.waveforms.mechanisms import PRESSURES, SLOPES, PointSource, require_explosion, to_north_east
+from seisbatch.waveforms.instants import Instant
+from seisbatch.waveforms.mechanisms import (
+    PASCALS,
+    PRESSURES,
+    SLOPES,
+    PointSource,
+    require_explosion,
+    to_north_east,
+)
 
 if TYPE_CHECKING:
     import obspy
 
 KM_PER_DEGREE = 111.195
-
-
-def date_of(time: float) -> datetime:
-    """To the millisecond, from seconds after 1970."""
-    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(time, 3))
-
-
-class Moment(NamedTuple):
-    """A calendar time. Synthetics have no date, and their `second` counts from the origin time."""
-
-    year: int = 0
-    month: int = 0
-    day: int = 0
-    hour: int = 0
-    minute: int = 0
-    second: float = 0.0
-
-    def timestamp(self) -> float:
-        """Seconds after 1970, where an undated time starts."""
-        midnight = datetime(self.year, self.month, self.day, tzinfo=UTC).timestamp() if self.year else 0.0
-        return midnight + 3600 * self.hour + 60 * self.minute + self.second
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +30,13 @@ class Trace:
     name: str
     samples: Floats
     dt_s: float
-    start: Moment
+    start: Instant
     dip: float
     azimuth: float
 
 
 def oriented_trace(
-    name: str, samples: Floats, dt_s: float, start: Moment, radial_azimuth: float = 0
+    name: str, samples: Floats, dt_s: float, start: Instant, radial_azimuth: float = 0
 ) -> Trace:
     """A trace that points as the first letter of its name says: Z, N, E, R, T, or P for pressure."""
     azimuths = {"E": 90.0, "R": radial_azimuth, "T": radial_azimuth + 90.0}
@@ -90,7 +76,7 @@ class Gather:
     processing_note: str = "None"
     station: str = "GRN21"
     synthetic: bool = True
-    origin: Moment = field(default_factory=Moment)
+    origin: Instant = field(default_factory=Instant)
     pressure_units: str = "Pa"
 
     def for_source(
@@ -107,8 +93,7 @@ class Gather:
         if not rotate:
             motion["N"], motion["E"] = to_north_east(motion.pop("R"), motion.pop("T"), back_azimuth)
         if any(name.startswith("P") for name in functions):
-            # The functions are tension in units of 1e4 Pa.
-            motion["P"] = -1e4 * source.combine(functions, azimuth, "P")
+            motion["P"] = -PASCALS * source.combine(functions, azimuth, "P")  # The functions are tension.
         first = self.traces[0]
         traces = tuple(oriented_trace(*named, first.dt_s, first.start, azimuth) for named in motion.items())
         return replace(self, ray=replace(self.ray, azimuth=azimuth, back_azimuth=back_azimuth), traces=traces)

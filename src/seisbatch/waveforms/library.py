@@ -11,8 +11,9 @@ import numpy as np
 from seisbatch.arrays import Array, Complexes, Floats, finite_vector, require_choice
 from seisbatch.errors import FieldError, InputError
 from seisbatch.machine import require_memory
-from seisbatch.waveforms.gather import Gather, Moment, Ray, oriented_trace
-from seisbatch.waveforms.mechanisms import FUNCTIONS, PointSource, exists
+from seisbatch.waveforms.gather import Gather, Ray, oriented_trace
+from seisbatch.waveforms.instants import Instant
+from seisbatch.waveforms.mechanisms import FUNCTIONS, METRES, PointSource, exists
 from seisbatch.waveforms.pulses import QUANTITIES, Pulse, Quantity, Synthesis
 from seisbatch.waveforms.recording import Recorder, Records
 from seisbatch.waveforms.superposition import Table
@@ -58,7 +59,7 @@ class GreensLibrary(Recorder):
             exp(+iωt) and time counted from each trace's first sample.
         arrivals_s: [source, receiver, distance, 3]: ray times of the first P, SV and SH.
         source_media: [source, 6]: A, C, F, L, N in GPa and the density in g/cm³.
-        method: "wavenumber", "wholespace" or "plane_waves", whose distances are slownesses in s/km.
+        method: As a job names it. The distances of "plane_waves" are slownesses in s/km.
         receiver_moduli: [receiver, 5, frequency]: A, C, F, L, N with attenuation, for stress. Without
             them the model's own are used.
     """
@@ -144,7 +145,7 @@ class GreensLibrary(Recorder):
         index = (s[0], r[0], d[0])
         functions = self._gather(index, self.spectra[index])
         motion = functions.for_source(source, azimuth, back_azimuth, rotate=components == "ZRT")
-        return motion.to_obspy("m" + _PER_TIME[self._derivatives], scale=0.01)
+        return motion.to_obspy("m" + _PER_TIME[self._derivatives], scale=METRES)
 
     def select(
         self,
@@ -230,7 +231,7 @@ class GreensLibrary(Recorder):
         return traces
 
     def _gather(self, index: Index, spectra: Any) -> Gather:
-        dt, start = self.survey.dt_s, Moment(second=float(self._start_times[index]))
+        dt, start = self.survey.dt_s, Instant(second=float(self._start_times[index]))
         present = self.present(index)
         named = zip(present, self._traces(spectra[present], present), strict=True)
         traces = tuple(

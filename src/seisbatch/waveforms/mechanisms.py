@@ -26,6 +26,8 @@ AZIMUTHAL_ORDERS = {"DD": 0, "DS": 1, "SS": 2, "EX": 0, "VF": 0, "HF": 1}
 UNIT_MOMENT_NM = 1e13
 UNIT_FORCE_N = 1e10
 
+# From the units of Green's functions: cm, cm/km and GPa cm/km.
+METRES, STRAIN, PASCALS = 1e-2, 1e-5, 1e4
 NM_PER_DYNE_CM, N_PER_DYNE = 1e-7, 1e-5
 
 LARGEST_MW = 15

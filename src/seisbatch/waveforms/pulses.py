@@ -57,21 +57,28 @@ class Pulse:
         """How much earlier than its window a trace is said to start."""
         return 0.5 * self.length_s(dt_s) if self.centred else 0.0
 
-    def sample(self, dt_s: float, npts: int, *, unit_area: bool = True) -> Floats:
-        """The pulse at 0, dt, 2 dt, …. Sampling alters the area of some, which `unit_area` undoes."""
+    def require_fit(self, dt_s: float, npts: int) -> None:
+        """Refuse a pulse that outlasts the traces, or that their samples miss."""
         length, window = self.length_s(dt_s), npts * dt_s
         field = "duration_s" if self.samples is None else "samples"
         if length >= window:
             raise FieldError(field, f"the pulse lasts {length:g} s and the traces {window:g} s; shorten it")
-        if self.samples is not None:
-            return np.pad(self.samples, (0, npts - len(self.samples)))
-        values = _shape_at(self.shape, dt_s * np.arange(npts, dtype=np.float64), length, dt_s)
-        area = values.sum() * dt_s
-        if area < 0.1:
+        is_brief = self.samples is None and length < _DEFAULT_SAMPLES_LONG * dt_s
+        if is_brief and self._values(dt_s, min(npts, 100)).sum() * dt_s < 0.1:
             raise FieldError(
                 field, f"a pulse of {length:g} s falls between samples {dt_s:g} s apart; lengthen it"
             )
-        return values / area if unit_area else values
+
+    def sample(self, dt_s: float, npts: int, *, unit_area: bool = True) -> Floats:
+        """The pulse at 0, dt, 2 dt, …. Sampling alters the area of some, which `unit_area` undoes."""
+        self.require_fit(dt_s, npts)
+        if self.samples is not None:
+            return np.pad(self.samples, (0, npts - len(self.samples)))
+        values = self._values(dt_s, npts)
+        return values / (values.sum() * dt_s) if unit_area else values
+
+    def _values(self, dt_s: float, npts: int) -> Floats:
+        return _shape_at(self.shape, dt_s * np.arange(npts, dtype=np.float64), self.length_s(dt_s), dt_s)
 
     def describe(self, dt_s: float) -> str:
         length = "" if self.shape == "impulse" else f" {self.length_s(dt_s):g} s"
@@ -88,6 +95,16 @@ def _shape_at(shape: Shape, times: Floats, length: float, dt: float) -> Floats:
     from_middle = abs(4 * (times - _PARABOLA_DELAY * dt) / length - 2)
     flank = 0.5 * np.maximum(2 - from_middle, 0) ** 2
     return (2 / length) * np.where(from_middle < 1, 1 - 0.5 * from_middle**2, flank)
+
+
+def boxcar_spectrum(omega: Array, length_s: Floats | float, lag: Complexes | None = None) -> Complexes:
+    """Of a boxcar of unit area that starts at time 0. Its square is that of a triangle twice as long.
+
+    `lag` is exp(−iω length), from a caller who has it already.
+    """
+    phase = 1j * omega * length_s
+    area = -np.expm1(-phase) if lag is None else 1 - lag
+    return np.divide(area, phase, out=np.ones_like(phase), where=phase != 0)
 
 
 class Synthesis:

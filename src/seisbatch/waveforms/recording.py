@@ -12,8 +12,8 @@ from seisbatch.errors import FieldError, InputError
 from seisbatch.waveforms.cylindrical import GRADIENT, MOTION, TENSION, has_strain
 from seisbatch.waveforms.faults import FiniteFault
 from seisbatch.waveforms.fibres import Fibre, places
-from seisbatch.waveforms.fields import METRES, PASCALS, STRAIN, FibreStrain, Field
-from seisbatch.waveforms.mechanisms import PointSource
+from seisbatch.waveforms.fields import FibreStrain, Field
+from seisbatch.waveforms.mechanisms import METRES, PASCALS, STRAIN, PointSource
 from seisbatch.waveforms.superposition import Superposition, Table
 
 Records = TypeVar("Records", Field, FibreStrain)

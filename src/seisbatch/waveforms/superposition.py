@@ -15,6 +15,7 @@ from seisbatch.waveforms.cylindrical import GRADIENT, TENSION
 from seisbatch.waveforms.faults import FiniteFault
 from seisbatch.waveforms.fields import hooke
 from seisbatch.waveforms.mechanisms import require_explosion
+from seisbatch.waveforms.pulses import boxcar_spectrum
 from seisbatch.waveforms.stencils import Stencil, stencil
 
 if TYPE_CHECKING:
@@ -188,6 +189,5 @@ def _slip_spectra(omega: Complexes, lags_s: Floats, rise_times_s: Floats) -> Com
     spectra = np.exp(-1j * omega * lags_s[:, None])
     if rise_times_s.any():
         lengths, which = np.unique(rise_times_s, return_inverse=True)
-        half = 0.5 * omega * lengths[:, None]
-        spectra *= (np.sinc(half / np.pi) * np.exp(-1j * half))[which]
+        spectra *= boxcar_spectrum(omega, lengths[:, None])[which]
     return spectra

@@ -12,6 +12,7 @@ from seisbatch.arrays import (
     Array,
     Complexes,
     Floats,
+    one_for_each,
     physical_vector,
     require,
     require_choice,
@@ -130,7 +131,4 @@ class Survey:
 
 
 def _per_distance(field: str, values: ArrayLike, count: int) -> Floats:
-    vector = physical_vector(field, values)
-    if len(vector) not in (1, count):
-        raise FieldError(field, f"{len(vector)} values for {count} distances; give one, or one for each")
-    return np.broadcast_to(vector, count)
+    return one_for_each(field, physical_vector(field, values), count, "distances")

@@ -5,7 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from seisbatch.arrays import Array, Complexes, Floats
+from seisbatch.arrays import Complexes, Floats
+from seisbatch.waveforms.filters import power_of_two, ramp
 
 _RINGING_CYCLES = 6  # of the width of a taper: after that, under 1e-3 of its ringing is left
 
@@ -21,15 +22,6 @@ class Wavelet(Protocol):
 
     def spectrum(self, size: int, dt_s: float) -> Complexes:
         """Its Fourier transform at the frequencies of `numpy.fft.rfft`."""
-
-
-def ramp(x: Array, start: float, end: float) -> Array:
-    """A raised cosine from 0 at `start` to 1 at `end`."""
-    return (
-        0.5 - 0.5 * np.cos(np.pi * ((x - start) / (end - start)).clip(0, 1))
-        if end > start
-        else 1.0 * (x >= end)
-    )
 
 
 def band_pass(frequency_mhz: Floats, corners_mhz: tuple[float, ...]) -> Floats:
@@ -65,7 +57,7 @@ class NmsWavelet:
         return 0.0, self.npts * self.dt_s
 
     def samples(self) -> Floats:
-        size = 1 << self.npts.bit_length()
+        size = power_of_two(self.npts + 1)
         frequency = np.fft.rfftfreq(size, self.dt_s)
         spectrum = band_pass(1000 * frequency, self.corners_mhz) * np.exp(
             -2j * np.pi * frequency * self.centre_s

@@ -10,7 +10,7 @@ from seisbatch.earth.attenuation import LAWS
 from seisbatch.earth.flattening import FlatStack
 from seisbatch.errors import FieldError, InputError
 from seisbatch.waveforms.survey import Boundary, Survey
-from seisbatch.wavenumber.layout import LEAST_HANKEL_ARGUMENT
+from seisbatch.wavenumber.kernel.layout import LEAST_HANKEL_ARGUMENT
 
 if TYPE_CHECKING:
     from seisbatch.wavenumber.problem import Problem

@@ -9,7 +9,7 @@ from seisbatch.arrays import Array, Floats
 from seisbatch.compiled import LANES
 from seisbatch.compiled.cache import Kernel, Packed, aligned_zeros
 from seisbatch.waveforms.library import Tile
-from seisbatch.wavenumber import layout
+from seisbatch.wavenumber.kernel import layout
 from seisbatch.wavenumber.media import modulus_unit
 from seisbatch.wavenumber.nodes import Chain, Reach
 from seisbatch.wavenumber.problem import Problem
@@ -20,9 +20,9 @@ from seisbatch.wavenumber.sampling import Sampling
 BLOCK = 400
 """Wavenumbers summed at a time. An odd number of cache lines, so that rows do not evict each other."""
 
-_fill_integrands = Kernel("seisbatch.wavenumber.recursion", "fill_integrands")
-_fill_bessel_tables = Kernel("seisbatch.wavenumber.bessel", "fill_bessel_tables")
-_fill_hankel_tables = Kernel("seisbatch.wavenumber.hankel", "fill_hankel_tables")
+_fill_integrands = Kernel("seisbatch.wavenumber.kernel.recursion", "fill_integrands")
+_fill_bessel_tables = Kernel("seisbatch.wavenumber.kernel.bessel", "fill_bessel_tables")
+_fill_hankel_tables = Kernel("seisbatch.wavenumber.kernel.hankel", "fill_hankel_tables")
 
 
 def integrate(problem: Problem, tile: Tile) -> Iterator[tuple[str, Array]]:

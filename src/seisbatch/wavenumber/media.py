@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisbatch.arrays import Complexes, Integers
-from seisbatch.wavenumber import layout
+from seisbatch.wavenumber.kernel import layout
 from seisbatch.wavenumber.problem import Problem
 
 

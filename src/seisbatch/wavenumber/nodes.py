@@ -7,7 +7,7 @@ from seisbatch.compiled import LANES
 from seisbatch.compiled.cache import aligned_zeros
 from seisbatch.earth.layered import layer_at
 from seisbatch.waveforms.library import Tile
-from seisbatch.wavenumber import layout
+from seisbatch.wavenumber.kernel import layout
 from seisbatch.wavenumber.media import materials, media_at
 from seisbatch.wavenumber.problem import Problem
 from seisbatch.wavenumber.splitting import wave_weights

@@ -8,13 +8,13 @@ from seisbatch.arrays import Array
 from seisbatch.compiled import LANES
 from seisbatch.compiled.cache import Kernel, aligned_zeros
 from seisbatch.waveforms.library import Tile
-from seisbatch.wavenumber import layout
+from seisbatch.wavenumber.kernel import layout
 from seisbatch.wavenumber.media import modulus_unit
 from seisbatch.wavenumber.nodes import Chain
 from seisbatch.wavenumber.problem import Problem
 from seisbatch.wavenumber.rows import Rows
 
-_fill_plane_waves = Kernel("seisbatch.wavenumber.recursion", "fill_plane_waves")
+_fill_plane_waves = Kernel("seisbatch.wavenumber.kernel.recursion", "fill_plane_waves")
 
 # A wave that is exactly horizontal, as at p = 0.125 s/km for 8 km/s, cannot be split into up and down.
 _OFF_GRAZING = 1 - 1e-12

@@ -161,7 +161,9 @@ class Problem:
             log.warning(
                 "the trace at %g km starts after its P wave (%.4g s); what arrives before a window wraps "
                 "into its end %.0f times too large, so start earlier",
-                *(survey.distances_km[late[0, 2]], arrivals[(*late[0], 0)], np.exp(survey.damping)),
+                survey.distances_km[late[0, 2]],
+                arrivals[(*late[0], 0)],
+                np.exp(survey.damping),
             )
         return GreensLibrary(
             survey,

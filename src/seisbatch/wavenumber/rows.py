@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisbatch.arrays import Array, Integers
-from seisbatch.wavenumber import layout
+from seisbatch.wavenumber.kernel import layout
 
 
 class Group(NamedTuple):

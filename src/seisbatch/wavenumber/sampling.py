@@ -12,6 +12,7 @@ import numpy as np
 from seisbatch.arrays import Floats
 from seisbatch.earth.arrivals import head_waves
 from seisbatch.earth.layered import layer_at
+from seisbatch.earth.slowness import isotropic
 from seisbatch.waveforms.library import Tile
 from seisbatch.waveforms.survey import DEFAULT_DAMPING
 from seisbatch.wavenumber.checks import MAX_DAMPING_AT_START
@@ -174,6 +175,6 @@ def _ghost_distance(problem: Problem, tile: Tile, separations: Floats, opening: 
     refracted = delay(_HEAD_WAVE_STRENGTH * strength)
     reach = fastest * delay(strength)
     for depth in (depths.min(), depths.max()):
-        for waves in head_waves(stack.interfaces, bounds.fastest, depth, depth):
-            reach = (waves.speeds * (refracted - waves.intercepts)).max(initial=reach)
+        waves = head_waves(stack.interfaces, isotropic(1 / bounds.fastest), depth, depth)
+        reach = ((refracted - waves.intercepts) / waves.slownesses).max(initial=reach)
     return reach

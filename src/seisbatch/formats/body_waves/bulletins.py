@@ -16,7 +16,7 @@ from seisbatch.formats.events import event_name, read_events
 from seisbatch.formats.xml_files import is_xml, read_with_obspy
 from seisbatch.source.solution import Hypocentre
 from seisbatch.waveforms.focal import scalar_moment
-from seisbatch.waveforms.gather import date_of
+from seisbatch.waveforms.instants import date_of
 from seisbatch.waveforms.mechanisms import mw_from_moment
 
 _ARRIVALS_S = (290.0, 1500.0)  # Direct waves at 30 to 90 degrees come between these times.

@@ -1,7 +1,6 @@
 """Unbroken stretches of one channel, from a SAC or a miniSEED file."""
 
 import re
-from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +14,7 @@ from seisbatch.formats.text import open_input
 from seisbatch.formats.xml_files import read_with_obspy
 from seisbatch.source.solution import Hypocentre
 from seisbatch.waveforms.gather import KM_PER_DEGREE
+from seisbatch.waveforms.instants import Instant
 
 _MINISEED = re.compile(rb"[0-9 \0]{6}[DRQM][ \0]")
 _DERIVATIVES = {6: 0, 7: 1, 8: 2}  # by SAC's idep
@@ -142,5 +142,7 @@ def _reference(header: SacHeader) -> float:
     """Synthetics often have no date, and then count from 1970."""
     if (day := header.reference_day()) is None:
         return 0.0
-    clock = [header.number(f"nz{name}", 0) for name in ("hour", "min", "sec", "msec")]
-    return 86400.0 * (day - date(1970, 1, 1)).days + float(np.dot(clock, [3600, 60, 1, 1e-3]))
+    hour, minute, second, msec = (
+        int(header.number(f"nz{name}", 0)) for name in ("hour", "min", "sec", "msec")
+    )
+    return Instant(day.year, day.month, day.day, hour, minute, second + msec / 1000).timestamp()

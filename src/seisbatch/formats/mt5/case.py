@@ -18,7 +18,7 @@ from seisbatch.formats.mt5.inv import Waveform
 from seisbatch.formats.mt5.layout import blaming
 from seisbatch.formats.mt5.prm import Parameters, Source, Use
 from seisbatch.formats.mt5.responses import Constants
-from seisbatch.source.forward import Forward, Setting
+from seisbatch.source.forward import Forward, Surroundings
 from seisbatch.source.records import PHASES, BodyWave
 from seisbatch.source.region import SourceRegion
 from seisbatch.source.subevents import PLACE, Rupture, SubEvent
@@ -94,14 +94,14 @@ class Case:
         return LayeredModel(*rows.T, name=f"the structure of {self.origin}")
 
     @cached_property
-    def setting(self) -> Setting:
+    def surroundings(self) -> Surroundings:
         given = self.parameters
         line = (
             Rupture(given.rupture_km_s, given.rupture_azimuth, given.rupture_plunge)
             if given.rupture_km_s
             else None
         )
-        return Setting(SourceRegion(self.model), rupture=line)
+        return Surroundings(SourceRegion(self.model), rupture=line)
 
     @cached_property
     def subevents(self) -> tuple[SubEvent, ...]:
@@ -123,7 +123,7 @@ class Case:
                     "delay_s",
                     "delays and offsets count from the first sub-event; list the earliest first, with none",
                 )
-            self.setting.region.layer_at(source.depth_km)
+            self.surroundings.region.layer_at(source.depth_km)
             sizes = source.depth_km, source.moment_nm, source.time_function, self.parameters.half_width_s
             return SubEvent(mechanism, *sizes, source.delay_s, source.offset_km, source.offset_azimuth)
 
@@ -147,7 +147,7 @@ class Case:
             )
         # Rounding must not lift a source out of its layer.
         for number, (source, found) in enumerate(zip(sources, subevents, strict=True)):
-            tops = self.setting.region.tops_km
+            tops = self.surroundings.region.tops_km
             if (
                 crossed := tops.searchsorted(found.depth_km, "right")
                 - tops.searchsorted(source.depth_km, "right")
@@ -227,4 +227,4 @@ class Case:
     def forward(self, waves: Sequence[BodyWave]) -> Forward:
         depth = self.subevents[0].depth_km
         with blaming(self.origin, self.parameters.sources[0].line):
-            return Forward(waves, self.setting, depth)
+            return Forward(waves, self.surroundings, depth)

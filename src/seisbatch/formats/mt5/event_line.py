@@ -2,13 +2,14 @@
 
 import logging
 import math
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 from seisbatch.errors import InputError
 from seisbatch.formats.mt5.layout import Column, Layout, require_within
 from seisbatch.formats.text import Line, quoted
 from seisbatch.source.solution import Hypocentre
+from seisbatch.waveforms.instants import date_of
 
 DAY_S = 86_400.0
 
@@ -52,7 +53,7 @@ class Event(NamedTuple):
     def at(self, time: float) -> "Event":
         """With the origin at these seconds after 1970, to the tenth that the line holds."""
         days, clock = divmod(round(time, 1), DAY_S)
-        return self._replace(date=f"{datetime(1970, 1, 1) + timedelta(days):%y%m%d}", clock_s=round(clock, 1))
+        return self._replace(date=f"{date_of(DAY_S * days):%y%m%d}", clock_s=round(clock, 1))
 
     @property
     def time(self) -> float:

@@ -109,7 +109,7 @@ class Report:
     def _record_row(self, number: int) -> RecordRow:
         case = self.case
         record, use, dt = case.records[number], case.parameters.uses[number], case.dt_s(number)
-        region = case.setting.region
+        region = case.surroundings.region
         speed = region.speeds(record.phase)[region.layer_at(case.subevents[0].depth_km)]
         predicted = record.arrival_s if record.arrival_s > 0 else (max(use.first_onset, 1) - 1) * dt
         return RecordRow(
@@ -202,7 +202,7 @@ class Report:
         return SourceSolution(
             case.event.hypocentre(case.parameters.title or case.name),
             case.model,
-            case.setting.rupture,
+            case.surroundings.rupture,
             case.subevents,
             fits,
             self.summary.types[-1].percent / 100,

@@ -12,8 +12,8 @@ from seisbatch.formats.text import Line
 from seisbatch.formats.xml_files import read_with_obspy
 from seisbatch.tomography.picks import PHASES
 from seisbatch.tomography.quality import Locations
+from seisbatch.waveforms.gather import KM_PER_DEGREE
 
-_KM_PER_DEGREE = 111.195
 _ONE_SIGMA_IN_3D = 19.87  # per cent
 
 
@@ -96,10 +96,10 @@ def _event(locations: Locations, index: int, reason: str, ellipsoid: list[Any]) 
         time=UTCDateTime(locations.time[index]),
         time_errors={"uncertainty": locations.time_error_s[index]},
         latitude=locations.latitude[index],
-        latitude_errors={"uncertainty": north / _KM_PER_DEGREE},
+        latitude_errors={"uncertainty": north / KM_PER_DEGREE},
         longitude=locations.longitude[index],
         longitude_errors={
-            "uncertainty": east / _KM_PER_DEGREE / np.cos(np.radians(locations.latitude[index]))
+            "uncertainty": east / KM_PER_DEGREE / np.cos(np.radians(locations.latitude[index]))
         },
         depth=1000 * locations.depth_km[index],
         depth_errors={"uncertainty": 1000 * down},
@@ -107,7 +107,7 @@ def _event(locations: Locations, index: int, reason: str, ellipsoid: list[Any]) 
             used_phase_count=int(locations.used[index]),
             standard_error=locations.rms_s[index],
             azimuthal_gap=locations.gap_deg[index],
-            minimum_distance=locations.nearest_km[index] / _KM_PER_DEGREE,
+            minimum_distance=locations.nearest_km[index] / KM_PER_DEGREE,
         ),
         origin_uncertainty=qml.OriginUncertainty(
             preferred_description="confidence ellipsoid",

@@ -11,7 +11,8 @@ from seisbatch.earth.layered import LayeredModel
 from seisbatch.formats.model96 import read_model96
 from seisbatch.formats.periods import UNITS, read_periods
 from seisbatch.jobs.dispersion.work import DispersionWork
-from seisbatch.jobs.jobfile import JobFile, Table
+from seisbatch.jobs.jobfile import JobFile
+from seisbatch.jobs.tomlfile import Table
 from seisbatch.jobs.values import MAX_VALUES, listed_values
 from seisbatch.surface.checks import checked_periods
 from seisbatch.surface.dispersion import Attenuation, Request

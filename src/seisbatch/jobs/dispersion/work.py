@@ -105,7 +105,7 @@ class DispersionWork:
                     *self.block(task), {name.replace(".", "/"): values for name, values in arrays.items()}
                 )
             writer.finish()
-            record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
+            record_provenance(file, self, describe_run())
 
 
 def _steps(models: int, periods: int, seconds_a_period: float, bytes_a_period: float) -> tuple[int, int]:

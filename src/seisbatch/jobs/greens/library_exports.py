@@ -15,10 +15,10 @@ from seisbatch.files import filling, refuse_existing, writing
 from seisbatch.formats import fk_tree
 from seisbatch.formats.file96 import GREEN_SLOTS, write_file96
 from seisbatch.formats.hspec96_grn import write_grn
-from seisbatch.formats.lists import power_of_two
 from seisbatch.formats.pyrocko_store import write_store
 from seisbatch.formats.sac import DistinctNames, sac_bytes
 from seisbatch.waveforms.cylindrical import has_strain
+from seisbatch.waveforms.filters import power_of_two
 from seisbatch.waveforms.library import GreensLibrary
 from seisbatch.waveforms.pulses import Quantity
 

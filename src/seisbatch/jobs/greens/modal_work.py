@@ -36,4 +36,4 @@ class ModalWork:
             spectra = store.lay_out(file, total, total.functions, self.pulse, self.quantity, total.shape)
             for task, arrays in results:
                 spectra[total[task].in_spectra] = arrays["spectra"]
-            record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
+            record_provenance(file, self, describe_run())

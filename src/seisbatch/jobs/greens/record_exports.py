@@ -10,7 +10,8 @@ from seisbatch.arrays import Floats
 from seisbatch.files import filling, refuse_existing, writing
 from seisbatch.formats.sac import DistinctNames, receiver_function_bytes, sac_bytes
 from seisbatch.waveforms.fields import FibreStrain, Field
-from seisbatch.waveforms.gather import Gather, Moment, Ray, Trace
+from seisbatch.waveforms.gather import Gather, Ray, Trace
+from seisbatch.waveforms.instants import Instant
 from seisbatch.waveforms.receiver_functions import ReceiverFunctions
 from seisbatch.waveforms.statics import StaticLibrary
 
@@ -46,7 +47,7 @@ def _records(result: Field | FibreStrain) -> Iterator[tuple[str, str, bytes]]:
         ray = Ray(np.hypot(north, east), np.nan, depth, azimuth=azimuth, back_azimuth=(azimuth + 180) % 360)
         for name, (samples, units) in channels.items():
             angles = pointing.get(name, (np.nan, np.nan))
-            trace = Trace(name, samples[row], result.dt_s or 0.0, Moment(second=start), *angles)
+            trace = Trace(name, samples[row], result.dt_s or 0.0, Instant(second=start), *angles)
             gather = Gather(ray, (trace,), units, "", "", station=station)
             yield station, name, sac_bytes(gather, trace, kuser0=units)
 

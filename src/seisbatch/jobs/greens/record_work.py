@@ -33,6 +33,8 @@ _COMPONENTS = 22  # motion, pressure, gradient and stress
 class RecordWork(ABC):
     """`count` rows, in tasks of `step`."""
 
+    fingerprint: str
+
     def __init__(self, count: int, step: int, output: Path, provenance: Mapping[str, str]) -> None:
         self.count, self.step, self.output, self.provenance = count, step, output, provenance
         self.summary = ""
@@ -54,7 +56,7 @@ class RecordWork(ABC):
             for task, arrays in results:
                 for name, values in arrays.items():
                     file[name][task * self.step : (task + 1) * self.step] = values
-            record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
+            record_provenance(file, self, describe_run())
 
 
 class ReceiverFunctionWork(RecordWork):
@@ -103,11 +105,11 @@ class _SumWork(RecordWork):
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "library"}
 
-    def describe(self, noun: str, points_per_row: int, components: int, *inputs: object) -> None:
+    def describe(self, noun: str, components: int, *inputs: object) -> None:
         samples = len(self.library.table().omega)
         self.fingerprint = fingerprint(self.provenance["input_sha256"], self.stored[1:], self.fault, *inputs)
-        working = points_per_row * (300.0 * len(self.fault) + 1500.0 * samples)
-        seconds = _SECONDS_PER_SAMPLE * points_per_row * (len(self.fault) + 1) * (samples + 10)
+        working = 300.0 * len(self.fault) + 1500.0 * samples
+        seconds = _SECONDS_PER_SAMPLE * (len(self.fault) + 1) * (samples + 10)
         self.estimate(seconds, 16.0 * components * samples, working)
         self.summary = f"{self.stored.path.name}: {len(self.fault)} point sources at {self.count} {noun}"
 
@@ -130,7 +132,7 @@ class FieldWork(_SumWork):
         for first in range(0, self.count, step):
             Superposition(table, fault, places_km[first : first + step])
         Superposition(table, fault, places_km[:: -(-self.count // max(step, 16))]).warn_if_coarse()
-        self.describe("receivers", 1, _COMPONENTS, places_km, axes, rate, step)
+        self.describe("receivers", _COMPONENTS, places_km, axes, rate, step)
 
     def records(self, rows: slice) -> Field:
         at = self.places_km[rows]
@@ -151,7 +153,7 @@ class FibreWork(_SumWork):
         super().__init__(len(fibre.along_km), CHANNELS_AT_A_TIME, output, provenance)
         self.stored, self.fault, self.fibre, self.rate = stored, fault, fibre, rate
         self.start_s = self.library.fibre_start_s(fault, fibre)
-        self.describe("channels", 1, 1, tuple(vars(fibre).values()), rate)
+        self.describe("channels", 1, tuple(vars(fibre).values()), rate)
 
     def records(self, rows: slice) -> FibreStrain:
         return self.library.strain_of(self.fault, self.fibre, rows, self.start_s, self.rate)

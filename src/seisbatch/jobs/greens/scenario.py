@@ -10,8 +10,10 @@ from seisbatch.batch.work import Work
 from seisbatch.errors import FieldError
 from seisbatch.formats.places import read_places
 from seisbatch.jobs.greens.record_work import FibreWork, FieldWork, StoredLibrary
-from seisbatch.jobs.greens.schema import GreensKeys, pulse_of, refuse
-from seisbatch.jobs.jobfile import JobFile, Table
+from seisbatch.jobs.greens.schema import GreensKeys
+from seisbatch.jobs.greens.traces import pulse_of
+from seisbatch.jobs.jobfile import JobFile
+from seisbatch.jobs.tomlfile import Table
 from seisbatch.waveforms.faults import FiniteFault
 from seisbatch.waveforms.fibres import Fibre, places
 from seisbatch.waveforms.fields import unit_axes
@@ -77,11 +79,9 @@ def prepare_superposition(job: JobFile, keys: GreensKeys, output: Path | None) -
     if isinstance(library, GreensLibrary):
         given = keys.model_fields_set
         pulse = pulse_of(job, keys, library.survey) if "pulse" in given else library.pulse
-        with job.blaming_keys("pulse"):
-            pulse.sample(library.survey.dt_s, library.survey.npts)
         stored = stored._replace(pulse=pulse, quantity=keys.quantity if "quantity" in given else None)
     else:
-        refuse(job, keys, "pulse quantity rate", "the library is static")
+        job.refuse(keys, "pulse quantity rate", "the library is static")
     if not keys.sources:
         raise job.error("sources", "there are none; add a [[sources]] table")
     fault = reduce(add, (_source(job, *numbered, timed) for numbered in enumerate(keys.sources, 1)))
@@ -95,7 +95,7 @@ def prepare_superposition(job: JobFile, keys: GreensKeys, output: Path | None) -
         return FieldWork(
             stored, fault, at, axes, keys.rate, job.output(keys.output, output), job.provenance()
         )
-    refuse(job, keys, "receivers_km axes", "a fibre has its own places and directions")
+    job.refuse(keys, "receivers_km axes", "a fibre has its own places and directions")
     table = job.parse_table(FibreKeys, keys.fibre, "fibre")
     with job.blaming_keys("fibre"):
         fibre = Fibre(
@@ -121,11 +121,11 @@ def _source(job: JobFile, number: int, table: dict[str, Any], timed: bool) -> Fi
         return {name: getattr(keys, name) for name in names.split() if name in table}
 
     if not timed:
-        refuse(job, keys, _TIMES, "the library is static", "sources")
+        job.refuse(keys, _TIMES, "the library is static", "sources")
     try:
         if tensor := given("moment_tensor_ned_nm force_ned_n"):
-            refuse(
-                job, keys, f"{_ANGLES} {_SIZE} {_EXTENT}", "a tensor or a force is a whole source", "sources"
+            job.refuse(
+                keys, f"{_ANGLES} {_SIZE} {_EXTENT}", "a tensor or a force is a whole source", "sources"
             )
             return FiniteFault([PointSource(**tensor)], **given(f"{_PLACE} {_TIMES}"))
         mechanism = given(_ANGLES, needed=True) | given(_SIZE)

@@ -4,75 +4,29 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from pydantic import Field
-
 from seisbatch.batch.work import Work
-from seisbatch.earth.attenuation import AttenuationLaw
 from seisbatch.earth.layered import LayeredModel
-from seisbatch.formats.lists import read_distance_file, read_pulse_file
 from seisbatch.formats.model96 import read_model96
+from seisbatch.jobs.greens.traces import (
+    WINDOW,
+    TraceKeys,
+    asked_functions,
+    depths_of,
+    pulse_of,
+    survey_of,
+)
 from seisbatch.jobs.greens.work import GreensWork
-from seisbatch.jobs.jobfile import JobFile, Table
+from seisbatch.jobs.jobfile import JobFile
 from seisbatch.jobs.values import listed_values
 from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES
-from seisbatch.waveforms.pulses import Pulse, Quantity, Shape
+from seisbatch.waveforms.pulses import Pulse
 from seisbatch.waveforms.receiver_functions import Incidence
-from seisbatch.waveforms.survey import DEFAULT_DAMPING, Boundary, ReduceBy, Survey
+from seisbatch.waveforms.survey import Boundary
 from seisbatch.wavenumber.problem import DEFAULT_TOLERANCE, Problem, plane_wave_problem, static_problem
 from seisbatch.wavenumber.splitting import WAVES
 
 if TYPE_CHECKING:
     from seisbatch.surface.summation import ModalSum
-
-
-class PulseKeys(Table):
-    shape: Shape | None = None
-    """`"parabolic"`, `"triangle"`, `"ohnaka"` or `"impulse"`; `"samples"` with a file.
-    Default: `"parabolic"`."""
-    duration_s: float | None = None
-    """Its base, or 1/a for Ohnaka's. Default: 4 samples."""
-    file: str | None = None
-    """In place of a shape: a line of `NP DT`, then the samples."""
-    centred: bool = False
-    """Whether time counts from the middle of the pulse."""
-
-
-class TraceKeys(Table):
-    """Those that every kind with a library of Green's functions has."""
-
-    kind: str
-    """`"greens"`."""
-    output: str | None = None
-    """The result file. Default: the job's name, with `.h5`."""
-    receiver_depths_km: Any = 0.0
-    """Positive down too."""
-    distances_km: Any = None
-    """0 is allowed."""
-    dt_s: float | None = None
-    """The sampling interval."""
-    npts: int | None = None
-    """The number of samples, which need not be a power of two."""
-    start_s: float = 0.0
-    """Time of the first sample, before any reduction."""
-    reduction_km_s: float = 0.0
-    """Unless it is 0, a trace starts at `start_s + x / reduction_km_s`."""
-    distance_file: str | None = None
-    """CPS's rows of `DIST DT NPTS T0 VRED`, in place of the five keys that it sets."""
-    reduce_by: ReduceBy = "distance"
-    """What x is; or `"depth"` (the difference) or `"range"` (the straight line)."""
-    damping: float = DEFAULT_DAMPING
-    """Late waves wrap in weakened by exp(−damping); up to 12."""
-    attenuation: AttenuationLaw = "futterman"
-    """Or `"kjartansson"`, `"noncausal"`; see [conventions](conventions.md#attenuation)."""
-    source_waves: Any = WAVES
-    """Those that leave the source: [keep some](#parts-of-the-field), or the pairs `"up"`, `"down"`, `"P"`,
-    `"S"`."""
-    functions: list[str] | None = None
-    """Those to keep, such as `["ZEX", "REX"]`. Default: all."""
-    quantity: Quantity = "velocity"
-    """Or `"displacement"`, `"acceleration"`."""
-    pulse: dict[str, Any] = Field(default_factory=dict)
-    """A table for the [source time function](conventions.md#pulses)."""
 
 
 class GreensKeys(TraceKeys):
@@ -129,9 +83,8 @@ class GreensKeys(TraceKeys):
 
 
 _ALWAYS = ("kind", "method", "output")
-_WINDOW = "distances_km dt_s npts start_s reduction_km_s"
 _DEPTHS, _TRACES = "model source_depths_km", "receiver_depths_km damping attenuation functions quantity pulse"
-_SURVEY = f"{_TRACES} {_WINDOW} distance_file reduce_by strain"
+_SURVEY = f"{_TRACES} {WINDOW} distance_file reduce_by strain"
 _SPLIT = "top bottom source_waves receiver_waves"
 # For each method, the keys that it needs and those that it may have.
 _KEYS = {
@@ -152,7 +105,7 @@ def prepare(job: JobFile, output: Path | None) -> Work:
     keys = job.parse(GreensKeys)
     needed, optional = (names.split() for names in _KEYS[keys.method])
     unused = [name for name in GreensKeys.model_fields if name not in (*needed, *optional, *_ALWAYS)]
-    refuse(job, keys, " ".join(unused), f"the method {keys.method} does not use this")
+    job.refuse(keys, " ".join(unused), f"the method {keys.method} does not use this")
     for name in needed:
         if getattr(keys, name) is None:
             raise job.error(name, "this key is missing; add it")
@@ -167,27 +120,15 @@ def prepare(job: JobFile, output: Path | None) -> Work:
         return _modal_sum(job, keys, model, output)
     with job.blaming_keys():
         problem = _problem(job, keys, model)
-    functions, pulse = _functions(job, keys, problem), pulse_of(job, keys, problem.survey)
-    work = GreensWork(
+    functions = _functions(job, keys, problem)
+    pulse = Pulse() if keys.method == "static" else pulse_of(job, keys, problem.survey)
+    return GreensWork(
         problem, job.output(keys.output, output), functions, pulse, keys.quantity, job.provenance()
     )
-    if keys.method != "static":
-        with job.blaming_keys("pulse"):
-            pulse.sample(problem.survey.dt_s, problem.survey.npts)
-    return work
-
-
-def refuse(job: JobFile, keys: Table, names: str, reason: str, table: str = "") -> None:
-    for name in names.split():
-        if name in keys.model_fields_set:
-            raise job.error(f"{table}.{name}" if table else name, f"{reason}; remove this key")
 
 
 def _problem(job: JobFile, keys: GreensKeys, model: LayeredModel) -> Problem:
-    depths: dict[str, Any] = {
-        name: listed_values(job, name, getattr(keys, name), "depth")
-        for name in ("source_depths_km", "receiver_depths_km")
-    }
+    depths = depths_of(job, keys)
     names = "top bottom attenuation tolerance strain source_waves receiver_waves hankel_above_kr true_phase"
     settings = {name: getattr(keys, name) for name in names.split()}
     if keys.method == "static":
@@ -199,30 +140,16 @@ def _problem(job: JobFile, keys: GreensKeys, model: LayeredModel) -> Problem:
         slownesses = listed_values(job, "slownesses_s_km", keys.slownesses_s_km, "slowness")
         window = {name: getattr(keys, name) for name in ("dt_s", "npts", "start_s", "damping")}
         return plane_wave_problem(model, slownesses, depths | window, **settings)
-    survey = Survey(**(depths | windows_of(job, keys)), reduce_by=keys.reduce_by, damping=keys.damping)
     corners = None if keys.phase_velocities_km_s is None else tuple(keys.phase_velocities_km_s)
     method: Any = keys.method
-    return Problem(model, survey, method, phase_velocities_km_s=corners, **settings)
-
-
-def windows_of(job: JobFile, keys: TraceKeys) -> dict[str, Any]:
-    if keys.distance_file is not None:
-        refuse(job, keys, _WINDOW, "distance_file sets this already")
-        return read_distance_file(job.input("distance_file", keys.distance_file))._asdict()
-    windows = {name: getattr(keys, name) for name in _WINDOW.split()}
-    for name, value in windows.items():
-        if value is None:
-            raise job.error(name, "this key is missing; add it, or give a distance_file")
-    return windows | {"distances_km": listed_values(job, "distances_km", keys.distances_km, "distance")}
+    return Problem(model, survey_of(job, keys), method, phase_velocities_km_s=corners, **settings)
 
 
 def _functions(job: JobFile, keys: GreensKeys, problem: "Problem | ModalSum") -> tuple[str, ...]:
     """Those asked for, each with its derivatives if there is strain."""
     if keys.functions is None:
         return problem.functions
-    asked, known = [name.upper() for name in keys.functions], FUNCTIONS + PRESSURES
-    if not asked or not set(asked) <= set(known):
-        raise job.error("functions", f"{keys.functions} cannot be used; list some of {', '.join(known)}")
+    asked = asked_functions(job, keys, FUNCTIONS + PRESSURES)
     for name in asked:
         if name[0] == "P" and not problem.fluid_receivers.any():
             raise job.error("functions", f"{name} is a pressure, and no receiver is in a fluid; remove it")
@@ -232,34 +159,16 @@ def _functions(job: JobFile, keys: GreensKeys, problem: "Problem | ModalSum") ->
     return tuple(name for name in problem.functions if name[:3] in asked)
 
 
-def pulse_of(job: JobFile, keys: TraceKeys, survey: Survey) -> Pulse:
-    table = job.parse_table(PulseKeys, keys.pulse, "pulse")
-    shape = table.shape or ("parabolic" if table.file is None else "samples")
-    if (shape == "samples") != (table.file is not None):
-        raise job.error("pulse.shape", "a pulse has either a shape or a file of samples; give one of them")
-    samples = (
-        None if table.file is None else read_pulse_file(job.input("pulse.file", table.file), survey.dt_s)
-    )
-    with job.blaming_keys("pulse"):
-        return Pulse(shape, table.duration_s, samples, table.centred)
-
-
 def _modal_sum(job: JobFile, keys: GreensKeys, model: LayeredModel, output: Path | None) -> Work:
     from seisbatch.jobs.greens.modal_work import ModalWork
     from seisbatch.surface.summation import ModalSum
 
     with job.blaming_keys():
-        names = ("source_depths_km", "receiver_depths_km")
-        depths: dict[str, Any] = {
-            name: listed_values(job, name, getattr(keys, name), "depth") for name in names
-        }
-        survey = Survey(**(depths | windows_of(job, keys)), reduce_by=keys.reduce_by)
+        survey = survey_of(job, keys)
         total = ModalSum(model, survey, keys.attenuation, keys.modes, keys.strain)
         if keys.functions is not None:
             total = replace(total, functions=_functions(job, keys, total))
     pulse = pulse_of(job, keys, survey)
-    with job.blaming_keys("pulse"):
-        pulse.sample(survey.dt_s, survey.npts)
     return ModalWork(total, job.output(keys.output, output), pulse, keys.quantity, job.provenance())
 
 

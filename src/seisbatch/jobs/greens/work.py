@@ -63,4 +63,4 @@ class GreensWork:
                 )
                 for task, arrays in results:
                     spectra[self.tiling[task].in_spectra] = arrays["spectra"]
-            record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
+            record_provenance(file, self, describe_run())

@@ -7,8 +7,9 @@ from pydantic import Field
 
 from seisbatch.earth.radial import RadialModel
 from seisbatch.formats.radial_models import BUILT_IN, built_in_model, is_built_in, read_radial_model
-from seisbatch.jobs.jobfile import JobFile, Table
+from seisbatch.jobs.jobfile import JobFile
 from seisbatch.jobs.modes.work import ModesWork
+from seisbatch.jobs.tomlfile import Table
 from seisbatch.modes.forms import Gravity
 from seisbatch.modes.problem import DEFAULT_TOLERANCE, MODE_TYPES, ModeProblem
 

@@ -39,4 +39,4 @@ class ModesWork:
                 writer.add(self.plan.blocks[task], arrays)
             counted = writer.finish()
             log.info("found %s", ", ".join(f"{count:,} {family}" for family, count in counted.items()))
-            record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
+            record_provenance(file, self, describe_run())

@@ -22,7 +22,7 @@ FORMATS = of_greens.FORMATS
 _VIEWS = ("section", "rays", "times")
 _PLAIN_COLUMNS = (
     "source_depth_km", "receiver_depth_km", "distance_km", "name", "time_s", "amplitude", "takeoff_deg",
-    "slowness_s_km", "t_star_s", "caustics",
+    "slowness_s_km", "tstar_s", "caustics",
 )  # fmt: skip
 
 

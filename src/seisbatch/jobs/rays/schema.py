@@ -7,14 +7,21 @@ from pydantic import Field
 
 from seisbatch.batch.work import Work
 from seisbatch.formats.section96 import read_section_model
-from seisbatch.jobs.greens.schema import TraceKeys, pulse_of, refuse, windows_of
+from seisbatch.jobs.greens.traces import (
+    TraceKeys,
+    asked_functions,
+    depths_of,
+    pulse_of,
+    survey_of,
+    windows_of,
+)
 from seisbatch.jobs.jobfile import JobFile
 from seisbatch.jobs.rays.work import RaysWork
-from seisbatch.jobs.values import listed_values
 from seisbatch.rays.compute import places_only
 from seisbatch.rays.enumeration import DEFAULT_SEGMENTS, WAVE_TYPES, Conversions, RayChoice
 from seisbatch.rays.problem import Direction, Method, RayProblem
 from seisbatch.waveforms.mechanisms import FUNCTIONS
+from seisbatch.waveforms.pulses import Pulse
 from seisbatch.waveforms.survey import Survey
 
 
@@ -71,35 +78,23 @@ def prepare(job: JobFile, output: Path | None) -> Work:
             not keys.times_only,
         )
         if problem.generalized:
-            refuse(
-                job,
-                keys,
-                "attenuation",
-                'generalized rays are elastic, unlike those of method = "asymptotic"',
-            )
+            reason = 'generalized rays are elastic, unlike those of method = "asymptotic"'
+            job.refuse(keys, "attenuation", reason)
         else:
-            refuse(job, keys, "near_field", "asymptotic rays have no near field")
-        pulse = pulse_of(job, keys, problem.survey)
-        functions = _functions(job, keys)
-        work = RaysWork(
+            job.refuse(keys, "near_field", "asymptotic rays have no near field")
+        pulse = pulse_of(job, keys, problem.survey) if problem.traces else Pulse()
+        asked = asked_functions(job, keys, FUNCTIONS)
+        functions = tuple(name for name in FUNCTIONS if name in asked)
+        return RaysWork(
             problem, job.output(keys.output, output), functions, pulse, keys.quantity, job.provenance()
         )
-    if problem.traces:
-        with job.blaming_keys("pulse"):
-            pulse.sample(problem.survey.dt_s, problem.survey.npts)
-    return work
 
 
 def _survey(job: JobFile, keys: RaysKeys) -> Survey:
-    sources, receivers = (
-        listed_values(job, name, getattr(keys, name), "depth")
-        for name in ("source_depths_km", "receiver_depths_km")
-    )
     if not keys.times_only:
-        windows: dict[str, Any] = windows_of(job, keys)
-        windows |= {"reduce_by": keys.reduce_by, "damping": keys.damping}
-        return Survey(source_depths_km=sources, receiver_depths_km=receivers, **windows)
-    refuse(job, keys, _OF_TRACES, "with times_only there are no traces")
+        return survey_of(job, keys)
+    job.refuse(keys, _OF_TRACES, "with times_only there are no traces")
+    sources, receivers = depths_of(job, keys).values()
     windows = windows_of(job, keys.model_copy(update={} if keys.distance_file else {"dt_s": 1.0, "npts": 2}))
     return places_only(sources, receivers, windows["distances_km"])
 
@@ -111,10 +106,3 @@ def _limits(job: JobFile, keys: RaysKeys) -> dict[int, int]:
                 "reverberations", f"{layer!r} is not a layer's number; write as in {{ 1 = 4, 2 = 2 }}"
             )
     return {int(layer): most for layer, most in keys.reverberations.items()}
-
-
-def _functions(job: JobFile, keys: RaysKeys) -> tuple[str, ...]:
-    asked = FUNCTIONS if keys.functions is None else [name.upper() for name in keys.functions]
-    if not asked or not set(asked) <= set(FUNCTIONS):
-        raise job.error("functions", f"{keys.functions} cannot be used; list some of {', '.join(FUNCTIONS)}")
-    return tuple(name for name in FUNCTIONS if name in asked)

@@ -35,7 +35,7 @@ LAYOUT = """
       The phase is that at positive frequencies, for exp(+iωt). NaN for a head wave
   - takeoff_deg [arrival]: From down, towards the receiver
   - slowness_s_km [arrival]: Horizontal, at the receiver, away from the source
-  - t_star_s [arrival]: ∫ dt/Q, which is not in `motion`. NaN for a head wave
+  - tstar_s [arrival]: ∫ dt/Q, which is not in `motion`. NaN for a head wave
   - caustics [arrival]: Each has advanced the phase by 90°
   - ray [arrival]: Its number among the rays of its pair of depths
 - section/: Unless the layers are level and uniform. `model/` then has the values at each one's shallowest

@@ -61,4 +61,4 @@ class RaysWork(CollectsInOrder):
         with create_result(draft, "rays", store.FORMAT_VERSION) as file:
             sums = add_parts(self.problem, ((self.parts[task], arrays) for task, arrays in results))
             store.write(file, self.problem, sums, **self.presentation)
-            record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
+            record_provenance(file, self, describe_run())

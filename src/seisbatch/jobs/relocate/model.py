@@ -13,7 +13,8 @@ from seisbatch.errors import FieldError
 from seisbatch.formats.picks.layers import read_layers
 from seisbatch.formats.sphypit.model import read_blocks, read_slowness, regrouped
 from seisbatch.jobs.api import open_with_kind
-from seisbatch.jobs.jobfile import JobFile, Table
+from seisbatch.jobs.jobfile import JobFile
+from seisbatch.jobs.tomlfile import Table
 from seisbatch.jobs.values import listed_values
 from seisbatch.tomography.picks import Picks
 

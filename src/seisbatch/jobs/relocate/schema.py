@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from seisbatch.formats.picks.reading import DEFAULT_ERRORS_S, read_picks
-from seisbatch.jobs.jobfile import JobFile, Table
+from seisbatch.jobs.jobfile import JobFile
 from seisbatch.jobs.relocate.model import model_of
 from seisbatch.jobs.relocate.work import RelocateWork
+from seisbatch.jobs.tomlfile import Table
 from seisbatch.tomography.picks import Picks
 from seisbatch.tomography.rules import Rules
 from seisbatch.tomography.tracers import TracerName

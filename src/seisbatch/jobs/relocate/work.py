@@ -29,13 +29,8 @@ class RelocateWork(UsesScratch):
     def __init__(
         self, picks: Picks, model: BlockModel, rules: Rules, output: Path, provenance: Mapping[str, str]
     ) -> None:
-        self.picks, self.model, self.rules, self.output, self.provenance = (
-            picks,
-            model,
-            rules,
-            output,
-            provenance,
-        )
+        self.picks, self.model, self.rules = picks, model, rules
+        self.output, self.provenance = output, provenance
         self._geometry = Geometry(picks, model, ellipticity=rules.ellipticity)
         self._eikonal = None if model.is_layered() else eikonal_for(picks, model, self._geometry, rules)
         self.batches = event_batches(picks)
@@ -73,14 +68,7 @@ class RelocateWork(UsesScratch):
         locations = self.locations(dict(results))
         with create_result(draft, "relocate", store.FORMAT_VERSION) as file:
             store.write_locations(file, locations)
-            record_provenance(
-                file,
-                {
-                    **self.provenance,
-                    **describe_run(),
-                    "summary": f"{self.summary}; {summary(locations.status)}",
-                },
-            )
+            record_provenance(file, self, describe_run(), summary(locations.status))
 
 
 def describe(picks: Picks) -> str:

@@ -14,7 +14,8 @@ from seisbatch.files import filling
 from seisbatch.formats.nms_files import trace_text
 from seisbatch.formats.sac import DistinctNames, sac_bytes
 from seisbatch.formats.text import header_text
-from seisbatch.waveforms.gather import Gather, Moment, Ray, oriented_trace
+from seisbatch.waveforms.gather import Gather, Ray, oriented_trace
+from seisbatch.waveforms.instants import Instant
 from seisbatch.waveforms.seismograms import Record, Seismograms
 
 if TYPE_CHECKING:
@@ -64,14 +65,15 @@ def _sac_files(result: Seismograms, record: Record) -> _Files:
         record.path,
     )
     ray = Ray(
-        *(result.surface_km * np.radians(distance), source.depth_km, np.nan),
+        result.surface_km * np.radians(distance),
+        source.depth_km,
+        np.nan,
         azimuth=azimuth,
         back_azimuth=back_azimuth,
         source_position=(source.latitude, source.longitude),
         receiver_position=(station.latitude, station.longitude),
     )
-    time = datetime.fromtimestamp(result.origin_time(record.row), UTC)
-    origin = Moment(*time.timetuple()[:5], time.second + time.microsecond / 1e6)
+    origin = Instant.of(datetime.fromtimestamp(result.origin_time(record.row), UTC))
     gather = Gather(ray, (), result.units, "", "", station=station.name, origin=origin)
     start, event = origin._replace(second=origin.second + result.start_s), header_text(source.name, 16)
     for component, samples in zip(result.components, record.traces, strict=True):

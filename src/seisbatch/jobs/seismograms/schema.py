@@ -9,14 +9,16 @@ from seisbatch.formats.ipg import EARTH_RADIUS_KM, ipg_paths, read_ipg
 from seisbatch.formats.radial_models import built_in_model, is_built_in
 from seisbatch.formats.stations import read_stations
 from seisbatch.jobs.api import open_with_kind
-from seisbatch.jobs.jobfile import JobFile, Table
+from seisbatch.jobs.jobfile import JobFile
 from seisbatch.jobs.seismograms.work import SeismogramsWork
+from seisbatch.jobs.tomlfile import Table
 from seisbatch.modes.catalogue import ModeCatalogue
-from seisbatch.modes.seismograms import band_filter, chosen_components
-from seisbatch.modes.summation import MODE_MARGIN, Components, Recording, Summation
+from seisbatch.modes.recording import MODE_MARGIN, Components, Recording, band_filter, chosen_components
+from seisbatch.modes.summation import Summation
 from seisbatch.waveforms.pulses import Quantity
 
 MOST_COMPUTED_MHZ = 25.0
+_OF_RECORDING = {"dt_s", "npts", "start_s", "quantity", "geocentric", "nmin", "nmax", "gravity_terms"}
 
 
 class SeismogramsKeys(Table):
@@ -80,15 +82,10 @@ def prepare(job: JobFile, output: Path | None) -> SeismogramsWork:
     with job.blaming_keys():
         catalogues = _catalogues(job, keys)
         recording = Recording(
-            *(
-                keys.dt_s,
-                keys.npts,
-                band_filter(catalogues, keys.dt_s, keys.band_mhz),
-                keys.start_s,
-                keys.quantity,
-            ),
-            chosen_components(keys.components, stack=stack),
-            *(stack, keys.geocentric, keys.nmin, keys.nmax, keys.gravity_terms),
+            wavelet=band_filter(catalogues, keys.dt_s, keys.band_mhz),
+            components=chosen_components(keys.components, stack=stack),
+            stack=stack,
+            **keys.model_dump(include=_OF_RECORDING),
         )
         summation = Summation(catalogues, sources, receivers, recording)
     return SeismogramsWork(summation, job.output(keys.output, output), job.provenance())

@@ -73,4 +73,4 @@ class SeismogramsWork:
             dataset = store.lay_out(file, self.summation)
             for row, block, traces in self.finished_blocks(results, draft):
                 dataset[row, block] = traces
-            record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
+            record_provenance(file, self, describe_run())

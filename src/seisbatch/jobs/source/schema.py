@@ -12,8 +12,9 @@ from seisbatch.formats.model96 import read_model96
 from seisbatch.formats.mt5.responses import KINDS, Constants, read_response
 from seisbatch.formats.pole_zero import read_pole_zero
 from seisbatch.formats.text import read_text
-from seisbatch.jobs.jobfile import JobFile, Table
+from seisbatch.jobs.jobfile import JobFile
 from seisbatch.jobs.source.work import SourceWork
+from seisbatch.jobs.tomlfile import Table
 from seisbatch.jobs.values import listed_values
 from seisbatch.source.settings import INSTRUMENTS, Comparison, Guess, Mechanism, Settings
 from seisbatch.source.subevents import Rupture

@@ -111,8 +111,7 @@ class SourceWork(CollectsInOrder):
             for messages in (lost, doubts, failures):
                 _warn(messages)
             writer.finish(reasons, [*self._left_out, *lost])
-            summary = f"{self.summary}; {reasons.count(''):,} solved"
-            record_provenance(file, {**self.provenance, **describe_run(), "summary": summary})
+            record_provenance(file, self, describe_run(), f"{reasons.count(''):,} solved")
 
 
 def _essence(plan: Plan) -> object:

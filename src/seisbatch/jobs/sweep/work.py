@@ -88,7 +88,7 @@ class SweepWork(UsesScratch, CollectsInOrder):
                     paths[number],
                     lambda entries=entries: {**describe_run(), **entries},
                 )
-            record_provenance(file, {**self.provenance, **describe_run(), "summary": self.summary})
+            record_provenance(file, self, describe_run())
 
     def _number_of(self, task: int) -> int:
         return int(self._firsts.searchsorted(task, "right")) - 1

@@ -1,15 +1,13 @@
 """The keys of a `tomography` job."""
 
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
 from seisbatch.earth.blocks import BlockModel
-from seisbatch.errors import FieldError, InputError
+from seisbatch.formats.matrix_market import read_matrix
 from seisbatch.formats.sphypit.model import read_block_values, read_slowness
-from seisbatch.formats.text import quoted, unpacked
 from seisbatch.jobs.jobfile import JobFile
 from seisbatch.jobs.relocate.model import is_result, model_of, stored_model
 from seisbatch.jobs.relocate.schema import LocationKeys, made_from, picks_of
@@ -140,27 +138,5 @@ def _from_files(job: JobFile, keys: TomographyKeys, model: BlockModel) -> dict[s
         found["prior"] = stored_model(job, "prior", path) if is_result(path) else read_slowness(path, model)
     if keys.inverse_covariance is not None:
         path = job.input("inverse_covariance", keys.inverse_covariance)
-        found["inverse_covariance"] = _read_matrix(path, 2 * len(model))
+        found["inverse_covariance"] = read_matrix(path, 2 * len(model))
     return found
-
-
-def _read_matrix(path: Path, unknowns: int) -> Any:
-    from scipy import io, sparse
-
-    # SciPy's reader aborts the process if its stream is closed before it, as happens after an error.
-    with unpacked(path, "matrix") as stream:
-        content = stream.read()
-    try:
-        rows, columns, entries, _, numbers, _ = io.mminfo(BytesIO(content))
-        fits = rows == columns == unknowns and entries <= unknowns**2 and numbers in ("real", "integer")
-        if fits:
-            return sparse.csr_array(io.mmread(BytesIO(content)), dtype=float)
-    except (ValueError, OverflowError) as error:
-        raise InputError(
-            f"{path} is not in Matrix Market form: {quoted(str(error))}; write it with scipy.io.mmwrite"
-        ) from None
-    raise FieldError(
-        "inverse_covariance",
-        f"{path} is {rows:,} by {columns:,}, with {entries:,} {numbers} entries; "
-        f"give real numbers in {unknowns:,} rows and columns, P then S",
-    )

@@ -77,11 +77,4 @@ class TomographyWork(UsesScratch):
         log.info("variance reduction: %s", gains)
         with create_result(draft, "tomography", store.FORMAT_VERSION) as file:
             store.write(file, result)
-            record_provenance(
-                file,
-                {
-                    **self.provenance,
-                    **describe_run(),
-                    "summary": f"{self.summary}; variance reduction: {gains}",
-                },
-            )
+            record_provenance(file, self, describe_run(), f"variance reduction: {gains}")

@@ -17,7 +17,8 @@ from seisbatch.formats.stations import distinct
 from seisbatch.jobs.seismograms.outputs import nms_files
 from seisbatch.jobs.seismograms.work import SeismogramsWork
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.modes.summation import Recording, Summation
+from seisbatch.modes.recording import Recording
+from seisbatch.modes.summation import Summation
 from seisbatch.waveforms.seismograms import Record
 from seisbatch.waveforms.wavelets import NmsWavelet
 
@@ -42,7 +43,9 @@ def _prepare() -> SeismogramsWork:
     wavelet = NmsWavelet(given.corners_mhz, given.centre_s, given.amplitude, given.dt_s, given.npts)
     try:
         recording = Recording(
-            *(given.dt_s, given.npts, wavelet),
+            given.dt_s,
+            given.npts,
+            wavelet,
             components="zrt" if given.rotate and not stack else "zne",
             stack=stack,
             geocentric=given.geocentric,

@@ -86,7 +86,9 @@ def _problem(lines: list[Line]) -> ModeProblem:
     try:
         sphere = RadialModel(np.linspace(0, radius, layers + 1), vp, vs, density, name="homogeneous sphere")
         return ModeProblem(
-            *(sphere, 1000 * values[8], 1000 * values[7]),
+            sphere,
+            1000 * values[8],
+            1000 * values[7],
             lmax=lmax,
             gravity="none",
             tolerance=_TOLERANCE,

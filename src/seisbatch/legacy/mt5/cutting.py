@@ -152,8 +152,6 @@ def _as_recorded_by(record: Waveform, wave: BodyWave) -> Floats:
         and replace(own, constant=wanted.constant) == wanted
     ):
         return wave.samples * wanted.constant / own.constant
-    offset = wave.start_s - wave.dt_s * round(
-        wave.start_s / wave.dt_s
-    )  # It samples at multiples of the interval.
-    wave = replace(wave, start_s=wave.start_s - offset)
+    # It is resampled at multiples of the interval.
+    wave = replace(wave, start_s=wave.dt_s * round(wave.start_s / wave.dt_s))
     return _detrended(wave.seen_through(wanted, wave.dt_s, wave.start_s, wave.end_s).samples)

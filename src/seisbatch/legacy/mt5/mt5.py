@@ -19,7 +19,7 @@ from seisbatch.formats.mt5.prm import Parameters, Source, read_parameters
 from seisbatch.formats.mt5.report import Report
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.mt5 import remarks, solving
-from seisbatch.legacy.mt5.options import input_named, named, require_distinct, within
+from seisbatch.legacy.mt5.options import input_named, named, require_distinct
 from seisbatch.source.doubts import doubts_about
 from seisbatch.source.inversion import TooFewRecordsError
 from seisbatch.waveforms.mechanisms import mw_from_moment
@@ -133,21 +133,19 @@ def _case(options: Options, source: Path, path: Path | None) -> Case:
             sources=tuple(each._replace(tensor=Source().tensor) for each in parameters.sources)
         )
     if "-TAU" in options:
-        case = case.changed(half_width_s=within(options, "-TAU", 0.01, 100))
+        case = case.changed(half_width_s=options.within("-TAU", 0, 0.01, 100))
     if "-DEPTH" in options:
         first, *rest = case.parameters.sources
-        depth = within(options, "-DEPTH", parameters.water_km, DEEPEST_KM)
+        depth = options.within("-DEPTH", 0, parameters.water_km, DEEPEST_KM)
         case = case.changed(sources=(first._replace(depth_km=depth), *rest), ray_depth_km=depth)
     if "-AZ" in options or "-SH" in options:
-        case = solving.reweighted(
-            case, within(options, "-SH", 0, 100) if "-SH" in options else 1.0, "-AZ" in options
-        )
+        case = solving.reweighted(case, options.within("-SH", 1.0, 0, 100), "-AZ" in options)
     remarks.warn_of_records(case, source)
     return case
 
 
 def _solved(case: Case, options: Options, *, from_nothing: bool) -> Report:
-    shift = within(options, "-ALIGN", 0, 100) if "-ALIGN" in options else None
+    shift = options.within("-ALIGN", 0, 0, 100) if "-ALIGN" in options else None
     if not any(len(record.microns) for record in case.records):
         options.warn_unused("-SEARCH -ALIGN", "without samples")
         return Report(case)

@@ -21,7 +21,7 @@ from seisbatch.formats.mt5.layout import blaming, in_any_case, write_files
 from seisbatch.formats.mt5.responses import read_response
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.mt5.cutting import Choices, UnusableError, cut
-from seisbatch.legacy.mt5.options import EVENT_FLAGS, event_of, input_named, named, require_distinct, within
+from seisbatch.legacy.mt5.options import EVENT_FLAGS, event_of, input_named, named, require_distinct
 from seisbatch.source.records import Phase, require_teleseismic
 from seisbatch.waveforms.instruments import PolesZeros
 from seisbatch.waveforms.sites import Earthquake, Station, great_circles
@@ -62,7 +62,7 @@ def main(options: Options) -> None:
     choices = Choices(
         simulate="-WWSSN" in options,
         **{
-            name: within(options, flag, *_RANGES[flag])
+            name: options.within(flag, 0, *_RANGES[flag])
             for flag, name in zip(_RANGES, Choices._fields, strict=False)
             if flag in options
         },
@@ -77,11 +77,11 @@ def main(options: Options) -> None:
         )
 
     groups, records = _grouped({path: found for path, (_, found) in contents.items()}), []
-    surroundings = _Surroundings(options, event, paths[0].parent, output.parent)
-    surroundings.warn_of_unused(groups)
+    context = _Context(options, event, paths[0].parent, output.parent)
+    context.warn_of_unused(groups)
     for group in groups:
         try:
-            records.append(surroundings.waveform(group, choices))
+            records.append(context.waveform(group, choices))
         except UnusableError as error:
             first = group.parts[0]
             log.warning(
@@ -128,7 +128,7 @@ def _grouped(files: Mapping[Path, Sequence[Seismogram]]) -> list[Group]:
     return list(groups.values())
 
 
-class _Surroundings:
+class _Context:
     """What the records do not say themselves: places, onsets, and responses in files."""
 
     def __init__(self, options: Options, event: Event, folder: Path, destination: Path) -> None:

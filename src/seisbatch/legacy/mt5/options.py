@@ -43,20 +43,14 @@ def require_distinct(output: Path, *inputs: Path) -> None:
         raise InputError(f"{output} is an input, and would be replaced; name another output")
 
 
-def within(options: Options, flag: str, least: float, most: float) -> float:
-    if not least <= options[flag] <= most:
-        raise InputError(f"{flag} {options[flag]:g} cannot be used; give {least:g} to {most:g}")
-    return options[flag]
-
-
 def event_of(options: Options, known: Event | None) -> Event | None:
     """The flags replace what a file says. None if neither says anything."""
     if known is None and not any(flag.names in options for flag in EVENT_FLAGS):
         return None
     changes = {
-        name: within(options, flag, *span) for flag, (name, *span) in _RANGES.items() if flag in options
+        name: options.within(flag, 0, *span) for flag, (name, *span) in _RANGES.items() if flag in options
     }
-    event = (known or Event())._replace(**changes)  # type: ignore[arg-type]
+    event = (known or Event())._replace(**changes)
     if known is None or "-TIME" in options:
         event = event.at(_time(options.required("-TIME", "the origin time")))
     for flag, (name, *_) in _RANGES.items():

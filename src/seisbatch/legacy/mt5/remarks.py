@@ -3,8 +3,6 @@
 import logging
 from pathlib import Path
 
-import numpy as np
-
 from seisbatch.earth.teleseismic import FARTHEST_DEG, NEAREST_DEG
 from seisbatch.errors import InputError
 from seisbatch.formats.mt5.case import Case
@@ -66,7 +64,10 @@ def warn_of_records(case: Case, path: Path) -> None:
         log.warning(
             "%s has %.3g times the gain of %s at %g s, and gains act as weights; even them out with the "
             "reference magnifications of the .PRM, or with mt5int -WWSSN",
-            *(strongest, gains[strongest] / gains[weakest], weakest, _LONG_PERIOD_S),
+            strongest,
+            gains[strongest] / gains[weakest],
+            weakest,
+            _LONG_PERIOD_S,
         )
 
 
@@ -107,13 +108,14 @@ def explain_settings(case: Case) -> None:
 def warn_of_short_windows(case: Case) -> None:
     """Without the surface reflections, the depth is all but free."""
     waves = [wave for number in case.compared if (wave := case.windowed(number)).weight and wave.phase == "P"]
-    region = case.setting.region
+    region = case.surroundings.region
     for source in case.subevents if waves else ():
-        heights = np.diff(np.append(region.tops_km, np.inf).clip(max=source.depth_km))
-        needed = source.centroid_s + heights @ (1 / region.vp + 1 / region.vs)
+        needed = source.centroid_s + region.echo_s("P", source.depth_km)
         if needed > (longest := max(wave.end_s for wave in waves)):
             log.warning(
                 "sP of the source at %.0f km is due after about %.0f s, and the windows end at %.0f s; "
                 "lengthen them and the computed lengths in the .PRM",
-                *(source.depth_km, needed, longest),
+                source.depth_km,
+                needed,
+                longest,
             )

@@ -13,13 +13,11 @@ from seisbatch.formats.mt5.data_types import DATA_TYPES
 from seisbatch.formats.mt5.prm import ADJUSTABLE, Source
 from seisbatch.formats.mt5.report import duration_s, triangle_name
 from seisbatch.source import screening
-from seisbatch.source.fitting import Fit, Fitter, Trial, independent_samples
+from seisbatch.source.fitting import SAMPLES_A_RECORD, Fit, Fitter, Trial, independent_samples
 from seisbatch.source.freedom import Freedom
 from seisbatch.source.inversion import Inversion, require_enough
 from seisbatch.source.settings import Guess, Settings
 from seisbatch.source.subevents import ANGLES, PLACE, QUANTITIES, TENSOR, SubEvent, described
-
-_SAMPLES_A_RECORD = 12.0  # independent ones, until there are residuals to tell
 
 _SHORT_PERIOD_TRIANGLES = 0.25, 15  # They last 4 s, in a window of 10.
 
@@ -65,7 +63,7 @@ def searched(
 
     `from_nothing`, the triangles are chosen too, and records that do not fit are switched off.
     """
-    given, setting = case.parameters, case.setting
+    given, surroundings = case.parameters, case.surroundings
     guesses = [_guess(case, *each) for each in enumerate(case.subevents)]
     # A delay is looked for within the span of the triangles, so the search must then choose their number.
     open_ended = from_nothing or any(guess.delay_s is None for guess in guesses[1:])
@@ -76,7 +74,7 @@ def searched(
         half_width_s, triangles = _SHORT_PERIOD_TRIANGLES
     settings = Settings(
         model=case.model,
-        rupture=setting.rupture,
+        rupture=surroundings.rupture,
         instrument="own",
         mechanism="full" if given.tensor else "double_couple",
         subevents=guesses,
@@ -127,7 +125,10 @@ def _fitter(case: Case, most_shift_s: float = 0.0) -> Fitter:
     weights = np.array([wave.weight for wave in waves])
     forward = case.forward(waves)
     first, *rest = (Freedom(frozenset(fixed_in(case, each)), True, given.positive) for each in given.sources)
-    depths = min(case.setting.region.shallowest_km, *(each.depth_km for each in case.subevents)), DEEPEST_KM
+    depths = (
+        min(case.surroundings.region.shallowest_km, *(each.depth_km for each in case.subevents)),
+        DEEPEST_KM,
+    )
     return Fitter(
         forward,
         weights / forward.spreading if given.amplitudes else weights,
@@ -135,7 +136,7 @@ def _fitter(case: Case, most_shift_s: float = 0.0) -> Fitter:
         (first.holding(*PLACE[1:]), *rest),
         depths,
         not given.amplitudes,
-        _SAMPLES_A_RECORD * len(waves),
+        SAMPLES_A_RECORD * len(waves),
     )
 
 

@@ -9,9 +9,9 @@ from seisbatch.errors import InputError
 from seisbatch.formats.sheet_commands import Command, parse_commands
 from seisbatch.formats.text import Line, read_lines
 from seisbatch.legacy.flags import Flag, Options
+from seisbatch.legacy.pages import colour_of, publish_pages
 from seisbatch.legacy.plots.inputs import gathers_in
 from seisbatch.legacy.questions import STANDARD_INPUT, piped_lines
-from seisbatch.legacy.surface.pages import colour_of, publish_pages
 from seisbatch.plots.gathers import Wiggle, units_of
 from seisbatch.plots.sheets import Record, Sheet, TimeBar
 from seisbatch.waveforms.gather import Gather, Trace

@@ -3,8 +3,8 @@
 import math
 
 from seisbatch.legacy.flags import Flag, Options
+from seisbatch.legacy.pages import publish_pages
 from seisbatch.legacy.plots.inputs import ARRIVALS_FLAG, PEN_FLAG, gathers_in, trace_colour
-from seisbatch.legacy.surface.pages import publish_pages
 from seisbatch.plots.gathers import gather_pages
 
 FLAGS = (PEN_FLAG, Flag("-T", "show only this many seconds of each trace", float), ARRIVALS_FLAG)

@@ -1,8 +1,8 @@
 """fplotg96: a page of Green's functions for each station, from one file96 or from two."""
 
 from seisbatch.legacy.flags import Flag, Options
+from seisbatch.legacy.pages import publish_pages
 from seisbatch.legacy.plots.inputs import PEN_FLAG, gathers_in, trace_colour
-from seisbatch.legacy.surface.pages import publish_pages
 from seisbatch.plots.dispersion import COLOURS
 from seisbatch.plots.gathers import comparison_pages
 

@@ -4,8 +4,8 @@ import math
 
 from seisbatch.errors import InputError
 from seisbatch.legacy.flags import Flag, Options
+from seisbatch.legacy.pages import publish_pages
 from seisbatch.legacy.plots.inputs import ARRIVALS_FLAG, PEN_FLAG, gathers_in, trace_colour
-from seisbatch.legacy.surface.pages import publish_pages
 from seisbatch.plots.gathers import profile_pages
 
 FLAGS = (

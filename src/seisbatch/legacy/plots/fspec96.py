@@ -1,8 +1,8 @@
 """fspec96: a page of amplitude spectra for each station of the file96 on standard input."""
 
+from seisbatch.legacy import pages
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.plots.inputs import PEN_FLAG, gathers_in, trace_colour
-from seisbatch.legacy.surface import pages
 from seisbatch.plots.spectra import Axis, spectrum_pages
 
 FLAGS = (

@@ -11,8 +11,8 @@ from seisbatch.errors import InputError
 from seisbatch.formats.file96 import read_file96
 from seisbatch.formats.model96 import read_model96
 from seisbatch.formats.text import open_input
+from seisbatch.legacy import pages
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.surface import pages
 from seisbatch.legacy.traces.pipes import piped_blocks
 from seisbatch.waveforms.gather import Gather
 

@@ -12,8 +12,8 @@ from seisbatch.earth.sections import Place, Section
 from seisbatch.errors import InputError
 from seisbatch.formats.lists import data_rows
 from seisbatch.formats.model_sites import read_model_sites
+from seisbatch.legacy import pages
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.surface import pages
 from seisbatch.plots.models import LABELS, plot_section
 
 FLAGS = (

@@ -7,10 +7,10 @@ import numpy as np
 
 from seisbatch.earth.phases import WAVES, layered_arrivals, layered_reflections
 from seisbatch.formats.model96 import read_model96
+from seisbatch.legacy import pages
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.models.time96 import list_directed
 from seisbatch.legacy.plots import inputs, timmod96
-from seisbatch.legacy.surface import pages
 from seisbatch.plots.travel_times import plot_travel_times
 
 FLAGS = (

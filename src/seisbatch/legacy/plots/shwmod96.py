@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from seisbatch.legacy import pages
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.models.time96 import list_directed
 from seisbatch.legacy.plots import inputs
-from seisbatch.legacy.surface import pages
 from seisbatch.plots.models import layer_values, plot_models, staircase
 
 FLAGS = (

@@ -10,9 +10,9 @@ from seisbatch.arrays import Floats
 from seisbatch.earth.phases import WAVES, layered_arrivals
 from seisbatch.formats.file96 import UNDEFINED
 from seisbatch.formats.lists import data_rows
+from seisbatch.legacy import pages
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.plots import inputs
-from seisbatch.legacy.surface import pages
 from seisbatch.plots.travel_times import plot_travel_times
 
 CURVE_FLAGS = (

@@ -8,15 +8,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from seisbatch.earth.dipping import BASE_DEPTH, SectionModel
+from seisbatch.earth.slowness import SH, P
 from seisbatch.errors import InputError
 from seisbatch.formats.cseis96_dat import CONTROL_PATH, Code, Control, control_text
 from seisbatch.formats.ray_lists import read_receivers
 from seisbatch.formats.section96 import read_section_model
 from seisbatch.legacy.flags import Flag, Options
+from seisbatch.legacy.pages import publish_pages
 from seisbatch.legacy.rays.preparation import CHOICE_FLAGS, blaming_flags, chosen_rays, model_name, sketch
-from seisbatch.legacy.surface.pages import publish_pages
 from seisbatch.plots.rays import draw_ends, draw_layers, framing
-from seisbatch.rays.codes import SH, P
 from seisbatch.rays.enumeration import enumerate_rays
 from seisbatch.rays.problem import require_solids
 from seisbatch.rays.shooting import Fan

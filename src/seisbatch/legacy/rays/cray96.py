@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from seisbatch.formats.ray_handover import TRACK_PATH, read_arrays
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.surface.pages import limits, publish_pages
+from seisbatch.legacy.pages import limits, publish_pages
 from seisbatch.plots.rays import draw_ends, draw_layers, draw_paths, framing
 
 FLAGS = (

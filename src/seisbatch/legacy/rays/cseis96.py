@@ -4,18 +4,19 @@ from typing import Any
 
 import numpy as np
 
+from seisbatch.earth.slowness import SH, SV, P
 from seisbatch.errors import InputError
 from seisbatch.files import writing
 from seisbatch.formats.cseis96_amp import AMPLITUDE_PATH, Amplitudes
 from seisbatch.formats.cseis96_dat import CONTROL_PATH, Code, read_control
 from seisbatch.formats.ray_handover import TRACK_PATH, write_arrays
 from seisbatch.legacy.flags import Flag, Options, blamed_on
-from seisbatch.rays.codes import SH, SV, P, RayCode
+from seisbatch.rays.codes import RayCode
 from seisbatch.rays.coefficients import Solid
 from seisbatch.rays.enumeration import RayChoice, enumerate_rays
 from seisbatch.rays.problem import require_solids
 from seisbatch.rays.shooting import Fan
-from seisbatch.rays.sums import t_stars, with_mean_q
+from seisbatch.rays.sums import tstars, with_mean_q
 
 FLAGS = (Flag("-R", "keep the rays in cseis96.trc, for cray96"), Flag("-v -V", "list every arrival by name"))
 
@@ -48,7 +49,7 @@ def main(options: Options) -> None:
     found = found._replace(
         ray=np.array([numbers[ray] for ray in rays])[found.ray],
         time_s=found.time_s + control.origin_s,
-        spent_s=t_stars(found, with_mean_q(model.tops, model.bottoms))[:, None],
+        spent_s=tstars(found, with_mean_q(model.tops, model.bottoms))[:, None],
     )
     amplitudes = Amplitudes(model.name, control.source_km, control.receivers, found, media)
     start, angles = np.array([code.start for code in control.codes])[found.ray], amplitudes.angles

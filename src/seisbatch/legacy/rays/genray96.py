@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from seisbatch.arrays import Floats
+from seisbatch.earth.slowness import SV
 from seisbatch.errors import InputError
 from seisbatch.files import writing
 from seisbatch.formats.genray96_files import RAY_PATH, TIME_PATH, read_ray_file
@@ -16,7 +17,6 @@ from seisbatch.formats.ray_handover import SPECTRA_PATH, write_arrays
 from seisbatch.formats.ray_lists import Receiver, read_receivers
 from seisbatch.legacy.flags import Flag, Options, blamed_on
 from seisbatch.legacy.rays.windows import FUNCTION_FLAGS, chosen_functions, padded_surveys
-from seisbatch.rays.codes import SV
 from seisbatch.rays.compute import places_only, require_room
 from seisbatch.rays.problem import RayProblem
 from seisbatch.waveforms.mechanisms import FUNCTIONS

@@ -3,8 +3,8 @@
 from seisbatch.formats.genray96_files import RAY_PATH, Listed, RayFile
 from seisbatch.formats.model96 import read_model96
 from seisbatch.legacy.flags import Flag, Options
+from seisbatch.legacy.pages import publish_pages
 from seisbatch.legacy.rays.preparation import CHOICE_FLAGS, blaming_flags, chosen_rays, model_name, sketch
-from seisbatch.legacy.surface.pages import publish_pages
 from seisbatch.rays.compute import places_only
 from seisbatch.rays.problem import RayProblem
 

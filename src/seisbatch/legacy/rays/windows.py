@@ -17,7 +17,8 @@ from seisbatch.formats.hspec96_dat import EARTHQUAKE_AND_EXPLOSION, EXPLOSION_AN
 from seisbatch.formats.ray_lists import Receiver
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.pulse_flags import PULSE_FLAGS, choose_pulse
-from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Moment, Ray, oriented_trace
+from seisbatch.waveforms.gather import KM_PER_DEGREE, Gather, Ray, oriented_trace
+from seisbatch.waveforms.instants import Instant
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.waveforms.pulses import Synthesis
 from seisbatch.waveforms.survey import Survey
@@ -89,7 +90,7 @@ class Writer:
         samples = Synthesis(np.pad(pulse.rate, (0, npts)), dt, _DAMPING, order)(spectra)[:, npts // 2 :][
             :, :npts
         ]
-        start = Moment(second=start_s - pulse.advance_s)
+        start = Instant(second=start_s - pulse.advance_s)
         traces = tuple(
             oriented_trace(name, samples[FUNCTIONS.index(name)], dt, start) for name in self.functions
         )

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from seisbatch.formats.dispersion_listings import layer_columns, layers_txt
+from seisbatch.legacy import pages
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.surface import pages
 from seisbatch.legacy.surface.names import WAVE_FLAGS, Files, chosen_wave, model_listing
 from seisbatch.plots.dispersion import COLOURS, mark_layers
 

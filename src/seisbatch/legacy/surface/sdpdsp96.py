@@ -3,8 +3,8 @@
 import numpy as np
 
 from seisbatch.errors import InputError
+from seisbatch.legacy import pages
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.surface import pages
 from seisbatch.legacy.surface.names import WAVE_FLAGS, Files, chosen_wave
 from seisbatch.plots.dispersion import LABELS, mode_colour
 from seisbatch.surface.observations import QUANTITIES

@@ -8,8 +8,8 @@ from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
 from seisbatch.formats.dispersion_listings import modes_asc, modes_txt
 from seisbatch.formats.surf96 import surf96_text
+from seisbatch.legacy import pages
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.surface import pages
 from seisbatch.legacy.surface.names import WAVE_FLAGS, Files, chosen_wave, model_listing
 from seisbatch.plots.dispersion import LABELS, draw_curves
 from seisbatch.surface.observations import QUANTITIES

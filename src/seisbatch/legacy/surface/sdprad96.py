@@ -12,9 +12,8 @@ from seisbatch.errors import InputError
 from seisbatch.formats.fortran import g_format
 from seisbatch.formats.surf96 import read_mft96
 from seisbatch.formats.surface_handover import Handover
-from seisbatch.legacy import source_flags
+from seisbatch.legacy import pages, source_flags
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.surface import pages
 from seisbatch.legacy.surface.names import WAVE_FLAGS, Files, chosen_wave
 from seisbatch.plots.dispersion import draw_pattern
 from seisbatch.surface.observations import SpectralAmplitude

@@ -1,8 +1,8 @@
 """sdpsrf96 and tdpsrf96: a picture and listings of the elastic roots."""
 
 from seisbatch.formats.dispersion_listings import roots_asc, roots_txt
+from seisbatch.legacy import pages
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.surface import pages
 from seisbatch.legacy.surface.names import WAVE_FLAGS, Files, chosen_wave
 from seisbatch.plots.dispersion import LABELS, draw_curves
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.errors import InputError
-from seisbatch.formats.lists import power_of_two, read_distance_file
+from seisbatch.formats.lists import read_distance_file
 from seisbatch.formats.model96 import read_model96
 from seisbatch.formats.periods import UNITS, read_periods
 from seisbatch.formats.sdisp96_dat import MAX_NPTS, Control, Window, write_control
@@ -14,6 +14,7 @@ from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.surface.names import WAVE_FLAGS, control_path, model_listing
 from seisbatch.surface import checks
 from seisbatch.surface.stack import WAVES
+from seisbatch.waveforms.filters import power_of_two
 
 FLAGS = (
     Flag("-M", "the model96 file (required)", str),

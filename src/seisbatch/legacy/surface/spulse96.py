@@ -8,15 +8,17 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.formats.file96 import GREEN_SLOTS, write_file96
-from seisbatch.formats.lists import power_of_two
 from seisbatch.formats.modal_distances import DistanceRow
 from seisbatch.formats.surface_handover import Handover
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.pulse_flags import PULSE_FLAGS, PulseChoice, choose_pulse, differenced
+from seisbatch.legacy.pulse_flags import PULSE_FLAGS, PulseChoice, choose_pulse
 from seisbatch.legacy.surface.sums import SUM_FLAGS, chosen_terms, convolved, first_arrivals, read_inputs
 from seisbatch.surface.excitation import wave_of
 from seisbatch.surface.stack import Wave
-from seisbatch.waveforms.gather import Gather, Moment, Ray, oriented_trace
+from seisbatch.waveforms.filters import differenced, power_of_two
+from seisbatch.waveforms.gather import Gather, Ray, oriented_trace
+from seisbatch.waveforms.instants import Instant
+from seisbatch.waveforms.mechanisms import exists
 
 FLAGS = (
     *SUM_FLAGS,
@@ -80,11 +82,11 @@ def _gather(
     source_in_fluid, receiver_in_fluid = media[:, 3] == 0
     traces = []
     for name, rate in rates.items():
-        if (source_in_fluid and name[1:] != "EX") or (name[0] == "P" and not receiver_in_fluid):
+        if not exists(name, source_in_fluid, receiver_in_fluid):
             continue
         order = pulse.source_derivatives + pulse.motion_derivatives * (name[0] != "P")
         samples = differenced(rate, dt, order - 1)
-        traces.append(oriented_trace(name, samples, dt, Moment(second=row.start_s - pulse.advance_s)))
+        traces.append(oriented_trace(name, samples, dt, Instant(second=row.start_s - pulse.advance_s)))
     (times,) = first_arrivals(options, model, source, receiver, np.array([row.distance_km]))
     ray = Ray(row.distance_km, source, receiver, tuple(times), tuple(media[0]))
     return Gather(ray, tuple(traces), pulse.units, model.name, " ".join(["spulse96", *options.words]))

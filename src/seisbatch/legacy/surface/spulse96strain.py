@@ -5,7 +5,6 @@ from itertools import groupby
 
 import numpy as np
 
-from seisbatch.formats.lists import power_of_two
 from seisbatch.formats.modal_distances import DistanceRow
 from seisbatch.formats.surface_handover import Handover
 from seisbatch.legacy.flags import Options
@@ -14,6 +13,7 @@ from seisbatch.legacy.wavenumber.strain_files import STRAIN_FLAGS, write_strain_
 from seisbatch.surface.excitation import wave_of
 from seisbatch.surface.stack import Wave
 from seisbatch.surface.summation import UNDAMPED
+from seisbatch.waveforms.filters import power_of_two
 from seisbatch.waveforms.library import GreensLibrary
 from seisbatch.waveforms.mechanisms import FUNCTIONS, PRESSURES, SLOPES
 from seisbatch.waveforms.survey import Survey

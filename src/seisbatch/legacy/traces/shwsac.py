@@ -11,7 +11,7 @@ from seisbatch.formats.sac_header import DOUBLES, FLOATS, INTEGERS, STRINGS, Sac
 from seisbatch.formats.sac_storage import TEXT, StoredSac, load_sac
 from seisbatch.formats.text import header_text
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.surface.pages import publish
+from seisbatch.legacy.pages import publish
 
 log = logging.getLogger(__name__)
 

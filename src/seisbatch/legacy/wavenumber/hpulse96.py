@@ -11,7 +11,8 @@ from seisbatch.formats.hspec96_dat import CONTROL_PATH, PLANE_WAVE_PATH
 from seisbatch.formats.hspec96_grn import GRN_PATH, GrnFile
 from seisbatch.legacy.flags import Options
 from seisbatch.legacy.pulse_flags import PULSE_FLAGS, choose_pulse
-from seisbatch.waveforms.gather import Gather, Moment, oriented_trace
+from seisbatch.waveforms.gather import Gather, oriented_trace
+from seisbatch.waveforms.instants import Instant
 from seisbatch.waveforms.pulses import Synthesis
 
 FLAGS = PULSE_FLAGS
@@ -46,7 +47,7 @@ def _gathers(grn: GrnFile, options: Options) -> Iterator[Gather]:
     pressure = Synthesis(-pulse.rate, grn.dt_s, grn.damping, pulse.source_derivatives + 2)
     note = f"{grn.program:<8} ; hpulse96 {' '.join(options.words)}"
     for block in grn:
-        start = Moment(second=block.start_s - pulse.advance_s)
+        start = Instant(second=block.start_s - pulse.advance_s)
         samples = motion(block.spectra)
         if in_fluid := [i for i, name in enumerate(block.functions) if name.startswith("P")]:
             samples[in_fluid] = pressure(block.spectra[in_fluid])

@@ -11,11 +11,11 @@ from seisbatch.earth.headers import vertical_delay
 from seisbatch.earth.layered import COLUMNS, TI_COLUMNS, LayeredModel
 from seisbatch.errors import FieldError, InputError
 from seisbatch.files import replacing
-from seisbatch.formats.lists import power_of_two
 from seisbatch.formats.sac import receiver_function_bytes
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.wavenumber.spectra import read_model
 from seisbatch.machine import require_memory
+from seisbatch.waveforms.filters import power_of_two
 from seisbatch.waveforms.receiver_functions import Incidence
 from seisbatch.waveforms.survey import Survey
 from seisbatch.wavenumber.incidence import incident_problem, incident_response, sea_floor_km

@@ -9,9 +9,10 @@ from seisbatch.earth.flattening import flatten
 from seisbatch.earth.layered import LayeredModel
 from seisbatch.errors import InputError
 from seisbatch.formats.hspec96_dat import EARTHQUAKE_AND_EXPLOSION, EXPLOSION_AND_FORCES, Control
-from seisbatch.formats.lists import power_of_two, read_column, read_distance_file
+from seisbatch.formats.lists import read_column, read_distance_file
 from seisbatch.formats.model96 import read_model96
 from seisbatch.legacy.flags import Flag, Options
+from seisbatch.waveforms.filters import power_of_two
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.waveforms.survey import Boundary, ReduceBy, Survey
 from seisbatch.wavenumber.checks import require_inside

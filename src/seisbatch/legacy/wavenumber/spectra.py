@@ -20,7 +20,7 @@ from seisbatch.jobs.api import open_result
 from seisbatch.jobs.greens.work import GreensWork
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.waveforms.pulses import Pulse
-from seisbatch.wavenumber.layout import LEAST_HANKEL_ARGUMENT
+from seisbatch.wavenumber.kernel.layout import LEAST_HANKEL_ARGUMENT
 from seisbatch.wavenumber.problem import ZERO_FREQUENCY_SHIFT, Method, Problem
 from seisbatch.wavenumber.splitting import WAVES
 
@@ -99,7 +99,9 @@ def _prepare(method: Method, options: Options, strain: bool) -> GreensWork:
         log.info(
             "sampling is set for errors below %g: XL is at least your %g km, and the limit that XF = %g "
             "would set is replaced by the decay of the field",
-            *(problem.tolerance, control.xl_km, control.xf),
+            problem.tolerance,
+            control.xl_km,
+            control.xf,
         )
     elif problem.phase_velocities_km_s:
         log.warning("the phase-velocity filter has no effect on the analytic whole space")

@@ -12,13 +12,15 @@ from seisbatch.files import filling
 from seisbatch.formats.sac import DistinctNames, sac_bytes
 from seisbatch.legacy import source_flags
 from seisbatch.legacy.flags import Flag, Options
-from seisbatch.legacy.pulse_flags import PULSE_FLAGS, choose_pulse, differenced
+from seisbatch.legacy.pulse_flags import PULSE_FLAGS, choose_pulse
 from seisbatch.legacy.traces.f96tosac import naming_scheme, place_name
 from seisbatch.waveforms.cylindrical import GRADIENT, MOTION, TENSION, field_at, require_functions
-from seisbatch.waveforms.fields import METRES, PASCALS, STRAIN, UPPER_TRIANGLE, hooke
-from seisbatch.waveforms.gather import Gather, Moment, Ray, Trace
+from seisbatch.waveforms.fields import UPPER_TRIANGLE, hooke
+from seisbatch.waveforms.filters import differenced
+from seisbatch.waveforms.gather import Gather, Ray, Trace
+from seisbatch.waveforms.instants import Instant
 from seisbatch.waveforms.library import GreensLibrary
-from seisbatch.waveforms.mechanisms import PointSource, require_explosion
+from seisbatch.waveforms.mechanisms import METRES, PASCALS, STRAIN, PointSource, require_explosion
 from seisbatch.waveforms.pulses import Synthesis
 
 _FAULT = ("-STK", "-DIP", "-RAKE")
@@ -83,7 +85,7 @@ def _files(
             field = field_at(library.functions, spectra, ray.distance_km, strengths, azimuth)
             named += _components(field, moduli[index[1]], in_time, options)
         for name, samples, dip, direction in named:
-            trace = Trace(name, samples, survey.dt_s, Moment(second=starts[index]), dip, direction)
+            trace = Trace(name, samples, survey.dt_s, Instant(second=starts[index]), dip, direction)
             yield ray, name, _sac(ray, trace, table.model.isotropic)
 
 

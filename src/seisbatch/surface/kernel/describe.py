@@ -19,6 +19,7 @@ from seisbatch.compiled.lanes import (
     load_real,
     store,
 )
+from seisbatch.earth.kernel.layout import LARGEST_ETA
 from seisbatch.surface.kernel import layout
 from seisbatch.surface.kernel.integrals import halfspace_integrals, layer_integrals
 from seisbatch.surface.kernel.layout import DENSITY, THICKNESS, A, C, F, L, Shapes
@@ -207,12 +208,12 @@ def _write_partials(columns: Floats, love: int, factor: Real, nodes: Floats, bat
 
 @inlined
 def _speed_sensitivities(columns: Floats, love: int, model: int, index: int, node: Floats) -> Pair:
-    """∂c/∂ln Vp and ∂c/∂ln Vs, with η = F/(A − 2L) fixed. Love waves feel Vs alone."""
+    """∂c/∂ln Vp and ∂c/∂ln Vs, as `LayeredModel.love_constants` has them. Love waves feel Vs alone."""
     a, c = columns[A, model, index], columns[C, model, index]
     f, rigidity = columns[F, model, index], columns[L, model, index]
     by_a, by_c = a * load_real(node, A * LANES), c * load_real(node, C * LANES)
     by_f, by_l = load_real(node, F * LANES), rigidity * load_real(node, L * LANES)
     if love:
         return pair(broadcast(0.0), 2.0 * (by_a + by_l))
-    eta = f / (a - 2 * rigidity) if abs(a - 2 * rigidity) > 1e-9 * a else 1.0
-    return pair(2.0 * (by_a + by_c + eta * a * by_f), 2.0 * (by_l - 2.0 * eta * rigidity * by_f))
+    eta = f / (a - 2 * rigidity) if abs(f) < LARGEST_ETA * abs(a - 2 * rigidity) else 1.0
+    return pair(2.0 * (by_a + by_c + eta * a * by_f), 2.0 * (by_l + (f - eta * a) * by_f))

@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 from seisbatch.arrays import Array, Floats, Integers
 
-RADIUS_KM = 6371.0
-
 UNREACHED = 1e4
 """What a field holds where no wave has come yet."""
 

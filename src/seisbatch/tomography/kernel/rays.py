@@ -2,7 +2,9 @@
 
 from seisbatch.arrays import Floats
 from seisbatch.compiled.lanes import inlined, root
-from seisbatch.tomography.kernel.layered import DIRECT, first_arrival, thickness
+from seisbatch.earth.flattening import EARTH_RADIUS_KM
+from seisbatch.earth.kernel.layered import DIRECT, first_arrival, thickness
+from seisbatch.earth.kernel.layout import Slownesses
 from seisbatch.tomography.kernel.layout import (
     AZIMUTH_X,
     AZIMUTH_Y,
@@ -12,7 +14,6 @@ from seisbatch.tomography.kernel.layout import (
     COS_X,
     COS_Y,
     DISTANCE,
-    RADIUS_KM,
     SIN_X,
     SIN_Y,
     SLOWNESS,
@@ -32,8 +33,9 @@ _STRAIGHT_KM = 100.0  # Over this, a great circle 1000 km from the centre bends 
 
 @inlined
 def trace(blocks: Blocks, rays: Rays, room: Floats, arrivals: Floats, lengths: Lengths) -> None:
-    """Fill in the arrivals from ray `lengths.cursor[2]` on. `room` has three rows of a number a layer."""
-    tops, slowness = blocks.tops, room[2]
+    """Fill in the arrivals from ray `lengths.cursor[2]` on. `room` has two rows of a number a layer."""
+    tops, slowness = blocks.tops, room[1]
+    waves = Slownesses(slowness, room[:0])
     for ray in range(lengths.cursor[2], len(rays.phase)):
         source, station, phase = (
             rays.sources[rays.source[ray]],
@@ -42,7 +44,7 @@ def trace(blocks: Blocks, rays: Rays, room: Floats, arrivals: Floats, lengths: L
         )
         angle, towards_x, towards_y = _great_circle(source, station)
         stretch = (source[STRETCH] + station[STRETCH]) / 2
-        distance, track = RADIUS_KM * stretch * angle, _track(source, station)
+        distance, track = EARTH_RADIUS_KM * stretch * angle, _track(source, station)
         for layer in range(len(slowness)):
             if blocks.layered:
                 slowness[layer] = blocks.slowness[phase, blocks.cell_starts[layer]]
@@ -50,7 +52,7 @@ def trace(blocks: Blocks, rays: Rays, room: Floats, arrivals: Floats, lengths: L
                 slowness[layer] = _along(blocks, layer, phase, track, 0.0, distance, distance, 0.0, lengths)
         upper, lower = min(source[Z], station[Z]), max(source[Z], station[Z])
         first, last = interval(tops, 0, len(tops), upper), interval(tops, 0, len(tops), lower)
-        time, p, refractor = first_arrival(tops, slowness, upper, lower, first, last, distance, room)
+        time, p, refractor = first_arrival(tops, waves, (upper, lower, first, last), distance, room[0])
         turn = station[Z] if refractor == DIRECT else tops[refractor + (tops[refractor] < lower)]
         layer = interval(tops, 0, len(tops), source[Z] if turn >= source[Z] else source[Z] - 1e-9)
         vertical = root(max(slowness[layer] ** 2 - p**2, 0.0))
@@ -89,7 +91,14 @@ def _great_circle(a: Floats, b: Floats) -> tuple[float, float, float]:
 def _track(a: Floats, b: Floats) -> tuple[float, float, float, float, float, float]:
     """The great circle as a parabola in x and y: its start, its chord, and four times its bow."""
     dx, dy, sin, cos = b[X] - a[X], b[Y] - a[Y], (a[SIN_Y] + b[SIN_Y]) / 2, (a[COS_Y] + b[COS_Y]) / 2
-    return a[X], a[Y], dx, dy, -sin / cos * dx * dy / RADIUS_KM, sin * cos * dx**2 / (2 * RADIUS_KM)
+    return (
+        a[X],
+        a[Y],
+        dx,
+        dy,
+        -sin / cos * dx * dy / EARTH_RADIUS_KM,
+        sin * cos * dx**2 / (2 * EARTH_RADIUS_KM),
+    )
 
 
 @inlined

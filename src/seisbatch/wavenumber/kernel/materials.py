@@ -1,12 +1,12 @@
-"""One interface to the three materials, and the waves that stand for a reading at a receiver (compiled)."""
+"""One interface to the three materials, and the waves that stand for a reading at a receiver."""
 
 from seisbatch.arrays import Complexes, Floats
 from seisbatch.compiled.complex_lanes import reciprocal, spread
 from seisbatch.compiled.lanes import inlined
-from seisbatch.wavenumber import anisotropic, fluid, isotropic
-from seisbatch.wavenumber.layout import DEPTH_SLOPE, FLUID, ISOTROPIC, TENSION
-from seisbatch.wavenumber.operators import Operator, make_operator, mirrored, scaled, times_identity
-from seisbatch.wavenumber.waves import Wavenumber, Waves, blend, fading
+from seisbatch.wavenumber.kernel import anisotropic, fluid, isotropic
+from seisbatch.wavenumber.kernel.layout import DEPTH_SLOPE, FLUID, ISOTROPIC, TENSION
+from seisbatch.wavenumber.kernel.operators import Operator, make_operator, mirrored, scaled, times_identity
+from seisbatch.wavenumber.kernel.waves import Wavenumber, Waves, blend, fading
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""Plane waves in a solid with a vertical axis of symmetry, without eigenvectors (compiled).
+"""Plane waves in a solid with a vertical axis of symmetry, without eigenvectors.
 
 With α² = (A k² − ρω²)/L, β² = (L k² − ρω²)/C and g = (L + F) k, the equations of motion are
 
@@ -14,9 +14,9 @@ Nothing is singular where qP and qSV merge, as they do in the static limit of an
 from seisbatch.arrays import Complexes
 from seisbatch.compiled.complex_lanes import decay, reciprocal, root, spread
 from seisbatch.compiled.lanes import inlined
-from seisbatch.wavenumber import layout
-from seisbatch.wavenumber.operators import Operator, make_diagonal
-from seisbatch.wavenumber.waves import Wavenumber, Waves, blend, difference, fading, make_waves
+from seisbatch.wavenumber.kernel import layout
+from seisbatch.wavenumber.kernel.operators import Operator, make_diagonal
+from seisbatch.wavenumber.kernel.waves import Wavenumber, Waves, blend, difference, fading, make_waves
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""From the field at a source to the integrands of the 15 Green's functions (compiled).
+"""From the field at a source to the integrands of the 15 Green's functions.
 
 By reciprocity, the motion due to a force is the displacement that a force at the receiver causes at the
 source, and the motion due to a moment tensor is that field's strain (Aki and Richards 2002, chapter 3).
@@ -7,10 +7,10 @@ source, and the motion due to a moment tensor is that field's strain (Aki and Ri
 from seisbatch.arrays import Complexes
 from seisbatch.compiled.complex_lanes import Complex, spread
 from seisbatch.compiled.lanes import inlined, store
-from seisbatch.wavenumber import layout
-from seisbatch.wavenumber.layout import Integrands
-from seisbatch.wavenumber.operators import Operator
-from seisbatch.wavenumber.waves import Wavenumber, Waves
+from seisbatch.wavenumber.kernel import layout
+from seisbatch.wavenumber.kernel.layout import Integrands
+from seisbatch.wavenumber.kernel.operators import Operator
+from seisbatch.wavenumber.kernel.waves import Wavenumber, Waves
 
 Cell = tuple[int, int, int, int]  # reading, place of the pair of depths, frequency, first wavenumber
 

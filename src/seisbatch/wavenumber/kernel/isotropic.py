@@ -1,4 +1,4 @@
-"""Plane waves in an isotropic solid, in forms that stay exact down to the static limit (compiled).
+"""Plane waves in an isotropic solid, in forms that stay exact down to the static limit.
 
 Going down, P is (u, w) = (k, −a) exp(−a z) and SV is (−b, k) exp(−b z), where a² = k² − (ω/vp)²
 and b² = k² − (ω/vs)².
@@ -7,9 +7,9 @@ and b² = k² − (ω/vs)².
 from seisbatch.arrays import Complexes
 from seisbatch.compiled.complex_lanes import decay, reciprocal, root, spread
 from seisbatch.compiled.lanes import inlined
-from seisbatch.wavenumber.layout import KP_SQUARED, KS_SQUARED, RIGIDITY, SH_RIGIDITY
-from seisbatch.wavenumber.operators import Operator, make_diagonal, make_operator
-from seisbatch.wavenumber.waves import Wavenumber, Waves, difference, make_waves
+from seisbatch.wavenumber.kernel.layout import KP_SQUARED, KS_SQUARED, RIGIDITY, SH_RIGIDITY
+from seisbatch.wavenumber.kernel.operators import Operator, make_diagonal, make_operator
+from seisbatch.wavenumber.kernel.waves import Wavenumber, Waves, difference, make_waves
 
 
 @inlined

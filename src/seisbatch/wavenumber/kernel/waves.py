@@ -1,4 +1,4 @@
-"""The plane waves of one material: all that the recursion needs to know about it (compiled).
+"""The plane waves of one material: all that the recursion needs to know about it.
 
 With Y a horizontal harmonic of wavenumber k, the displacement is u ∇Y/k + w Y e_z + v e_z × ∇Y/k.
 Going down, P fades as exp(−a z) and SV as exp(−b z). A wave is described by its displacement, not by
@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 from seisbatch.arrays import Complexes
 from seisbatch.compiled.complex_lanes import COMPLEX, Complex, make_complex, spread, squared_modulus
 from seisbatch.compiled.lanes import if_below, inlined, loader, record
-from seisbatch.wavenumber.layout import LAME_RATIO, PER_P_MODULUS, PER_RIGIDITY, PER_SH_RIGIDITY
-from seisbatch.wavenumber.operators import DIAGONAL, Operator, make_operator, symmetric
+from seisbatch.wavenumber.kernel.layout import LAME_RATIO, PER_P_MODULUS, PER_RIGIDITY, PER_SH_RIGIDITY
+from seisbatch.wavenumber.kernel.operators import DIAGONAL, Operator, make_operator, symmetric
 
 Waves: TypeAlias = Any
 Wavenumber: TypeAlias = Any

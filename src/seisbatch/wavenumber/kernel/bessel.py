@@ -1,4 +1,4 @@
-"""Tables of J0 to J3 times the quadrature weights, for the Hankel transform (compiled).
+"""Tables of J0 to J3 times the quadrature weights, for the Hankel transform.
 
 They are made afresh for every block of wavenumbers, far faster than a library's scalar calls could,
 so memory does not grow with the length of the integral and each task may have a grid of its own.

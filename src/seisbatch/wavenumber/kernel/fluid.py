@@ -1,4 +1,4 @@
-"""Sound waves, in the terms of `isotropic` (compiled).
+"""Sound waves, in the terms of `isotropic`.
 
 A fluid has one wave each way, whose amplitude is its w. Its u is not free: it is −k/(ρω²) times the
 tension. So operators have only a w row in a fluid, and its impedance resists only w.
@@ -7,9 +7,9 @@ tension. So operators have only a w row in a fluid, and its impedance resists on
 from seisbatch.arrays import Complexes
 from seisbatch.compiled.complex_lanes import Complex, decay, reciprocal, root, spread
 from seisbatch.compiled.lanes import inlined
-from seisbatch.wavenumber.layout import KP_SQUARED, P_MODULUS
-from seisbatch.wavenumber.operators import Operator, make_diagonal, make_operator
-from seisbatch.wavenumber.waves import Wavenumber, Waves, make_waves
+from seisbatch.wavenumber.kernel.layout import KP_SQUARED, P_MODULUS
+from seisbatch.wavenumber.kernel.operators import Operator, make_diagonal, make_operator
+from seisbatch.wavenumber.kernel.waves import Wavenumber, Waves, make_waves
 
 
 @inlined

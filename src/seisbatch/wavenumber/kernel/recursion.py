@@ -1,4 +1,4 @@
-"""The response of a stack of layers, by reflection matrices (compiled).
+"""The response of a stack of layers, by reflection matrices.
 
 One sweep up and one down give, at every node, the wave that all the layers beyond it send back. Only
 decaying exponentials appear, so the recursion is stable at any frequency and thickness (Kennett 1983,
@@ -14,11 +14,11 @@ from seisbatch.arrays import Complexes, Floats
 from seisbatch.compiled import LANES
 from seisbatch.compiled.complex_lanes import spread
 from seisbatch.compiled.lanes import inlined, load_real, store
-from seisbatch.wavenumber.excitation import excite
-from seisbatch.wavenumber.fluid import cross_fluids, vertical, without_slip
-from seisbatch.wavenumber.layout import FLUID, FREE, HALFSPACE, Integrands, Scratch, Stack
-from seisbatch.wavenumber.materials import descent, plane_waves, probe, sifted
-from seisbatch.wavenumber.operators import (
+from seisbatch.wavenumber.kernel.excitation import excite
+from seisbatch.wavenumber.kernel.fluid import cross_fluids, vertical, without_slip
+from seisbatch.wavenumber.kernel.layout import FLUID, FREE, HALFSPACE, Integrands, Scratch, Stack
+from seisbatch.wavenumber.kernel.materials import descent, plane_waves, probe, sifted
+from seisbatch.wavenumber.kernel.operators import (
     Operator,
     inverse,
     load_operator,
@@ -26,7 +26,7 @@ from seisbatch.wavenumber.operators import (
     mirrored,
     times_identity,
 )
-from seisbatch.wavenumber.waves import Wavenumber, Waves, impedance, load_waves
+from seisbatch.wavenumber.kernel.waves import Wavenumber, Waves, impedance, load_waves
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""Tables of half the outgoing Hankel functions, which may stand in for those of `bessel` (compiled)."""
+"""Tables of half the outgoing Hankel functions, which may stand in for those of `bessel`."""
 
 import numpy as np
 from scipy.special import hankel2e
@@ -7,8 +7,8 @@ from seisbatch.arrays import Array, Floats
 from seisbatch.compiled import LANES
 from seisbatch.compiled.complex_lanes import make_complex, phasor
 from seisbatch.compiled.lanes import if_below, inlined, load_real, polynomial, sqrt, store
-from seisbatch.wavenumber.bessel import slopes, tapered
-from seisbatch.wavenumber.layout import LEAST_HANKEL_ARGUMENT
+from seisbatch.wavenumber.kernel.bessel import slopes, tapered
+from seisbatch.wavenumber.kernel.layout import LEAST_HANKEL_ARGUMENT
 
 
 def _envelope(order: int) -> tuple[tuple[float, ...], ...]:

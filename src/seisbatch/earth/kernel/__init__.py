@@ -1,0 +1,1 @@
+"""Rays in uniform layers, which every method shares. Only `layout` can be imported without numba."""
