@@ -18,6 +18,7 @@ from seisbatch.formats.file96 import read_file96
 
 JOBS = Path(__file__).resolve().parents[2] / "jobs"
 ONE_DEPTH_KM = 11
+LOOSE_TOLERANCE = 0.1  # still more accurate than PyGRT at its usual spacing
 PARTS = ("start", "ranks", "physics", "solid", "water")
 OPPOSITE_IN_PYGRT = ("ZDS", "RDS", "TSS", "THF")
 
@@ -115,6 +116,7 @@ def misfit(traces: np.ndarray, truth: np.ndarray) -> str:
 
 def compare_with_pygrt(grt: str, rounds: int, all_depths: bool) -> None:
     whole, single = write_job("whole"), write_job("single", source_depths_km=ONE_DEPTH_KM)
+    loose = write_job("loose", tolerance=LOOSE_TOLERANCE)
     measure(write_job("truth", tolerance=1e-6))
     library = seisbatch.open("truth.h5")
     depths = list(library.survey.source_depths_km)
@@ -128,8 +130,8 @@ def compare_with_pygrt(grt: str, rounds: int, all_depths: bool) -> None:
     for turn in range(max(rounds, len(peer_depths))):
         if turn < len(peer_depths):
             peer[peer_depths[turn]] = measure(pygrt_command(grt, library.survey, peer_depths[turn])).seconds
-        ours.append([measure(command).seconds for command in (whole, hspec96, single)])
-    job, legacy, one = np.median(ours, axis=0)
+        ours.append([measure(command).seconds for command in (whole, loose, hspec96, single)])
+    job, rough, legacy, one = np.median(ours, axis=0)
     pulse = measure(hpulse96, output="library.f96").seconds
     peer_whole = statistics.mean(peer.values()) * len(depths)
 
@@ -141,6 +143,12 @@ def compare_with_pygrt(grt: str, rounds: int, all_depths: bool) -> None:
     print(f"\n{'one core':<34}{'ours':>8}{'PyGRT':>9}{'ratio':>7}   misfit, median / worst")
     for label, seconds, theirs, error in (
         ("whole library, job", job, peer_whole, misfit(seisbatch.open("whole.h5").traces(), truth)),
+        (
+            f"whole library, tolerance {LOOSE_TOLERANCE}",
+            rough,
+            peer_whole,
+            misfit(seisbatch.open("loose.h5").traces(), truth),
+        ),
         ("whole library, hspec96", legacy, peer_whole, legacy_misfit),
         ("whole library, hspec96 + hpulse96", legacy + pulse, peer_whole, legacy_misfit),
         (

@@ -146,7 +146,7 @@ def test_spectra_left_by_an_earlier_run_are_announced(legacy):
     legacy("hwhole96")
     assert legacy("hpulse96", "-p").stderr == ""
     legacy(*PREPARE, "-HR", "1")
-    assert "an earlier run's traces" in legacy("hpulse96", "-p").stderr
+    assert "hspec96.grn is older than hspec96.dat" in legacy("hpulse96", "-p").stderr
 
 
 def test_a_pulse_is_required(tmp_path):

@@ -1,6 +1,5 @@
 """The files of the modal programs, whose first letter is that of the program: s, or t for the TI ones."""
 
-import logging
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,11 +8,10 @@ from seisbatch.errors import InputError
 from seisbatch.formats.fortran import g_format
 from seisbatch.formats.surface_handover import Handover, read_handover
 from seisbatch.legacy.flags import Flag, Options
+from seisbatch.legacy.staleness import warn_if_stale
 from seisbatch.surface.stack import Wave
 
 WAVE_FLAGS = (Flag("-L", "Love waves"), Flag("-R", "Rayleigh waves"))
-
-log = logging.getLogger(__name__)
 
 
 def chosen_wave(options: Options, default: str | None = None) -> Wave:
@@ -48,19 +46,13 @@ class Files(NamedTuple):
     def read_roots(self, combed: bool = False) -> Handover:
         letter, flag = self.letter, self.flag
         writer = f"{letter}comb96 {flag}" if combed else f"{letter}prep96 {flag} and {letter}disp96"
-        _warn_if_stale(self.roots(combed), Path(f"{letter}disp96.dat"))
+        warn_if_stale(self.roots(combed), Path(f"{letter}disp96.dat"))
         return read_handover(self.roots(combed), writer)
 
     def read_eigenfunctions(self, by_layer: bool = False, folder: Path = Path()) -> Handover:
         path = folder / self.eigenfunctions(by_layer)
-        _warn_if_stale(path, folder / self.roots())
+        warn_if_stale(path, folder / self.roots())
         return read_handover(path, path.stem + " -DER" * by_layer)
-
-
-def _warn_if_stale(path: Path, source: Path) -> None:
-    """Scripts carry on after a failed step, and would take the file of the run before for a new one."""
-    if path.exists() and source.exists() and path.stat().st_mtime < source.stat().st_mtime:
-        log.warning("%s is older than %s, so it may be left from an earlier run", path, source)
 
 
 def control_path(options: Options) -> Path:

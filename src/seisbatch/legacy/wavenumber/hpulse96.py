@@ -1,43 +1,25 @@
 """hpulse96: from the spectra in hspec96.grn to file96 traces on standard output."""
 
-import logging
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 
-from seisbatch.errors import InputError
 from seisbatch.formats.file96 import write_file96
 from seisbatch.formats.hspec96_dat import CONTROL_PATH, PLANE_WAVE_PATH
 from seisbatch.formats.hspec96_grn import GRN_PATH, GrnFile
 from seisbatch.legacy.flags import Options
 from seisbatch.legacy.pulse_flags import PULSE_FLAGS, choose_pulse
+from seisbatch.legacy.staleness import require_output
 from seisbatch.waveforms.gather import Gather, oriented_trace
 from seisbatch.waveforms.instants import Instant
 from seisbatch.waveforms.pulses import Synthesis
 
 FLAGS = PULSE_FLAGS
 
-log = logging.getLogger(__name__)
-
 
 def main(options: Options) -> None:
-    require_fresh(GRN_PATH, "hspec96", CONTROL_PATH, PLANE_WAVE_PATH)
+    require_output(GRN_PATH, "hspec96", CONTROL_PATH, PLANE_WAVE_PATH)
     with GRN_PATH.open("rb") as stream:
         write_file96(sys.stdout.buffer, _gathers(GrnFile(GRN_PATH, stream), options))
-
-
-def require_fresh(spectra: Path, program: str, *controls: Path) -> None:
-    if not spectra.exists():
-        raise InputError(f"{spectra} does not exist; run {program} in this folder first")
-    # Scripts carry on after a failed step, and would take the spectra of the run before for new ones.
-    for control in controls:
-        if control.exists() and control.stat().st_mtime > spectra.stat().st_mtime:
-            log.warning(
-                "%s is older than %s; if %s failed, these are an earlier run's traces",
-                spectra,
-                control,
-                program,
-            )
 
 
 def _gathers(grn: GrnFile, options: Options) -> Iterator[Gather]:

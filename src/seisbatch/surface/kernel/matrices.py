@@ -21,7 +21,7 @@ Matrix: TypeAlias = Any
 
 PAIR, pair = record("PairLanes", x=REAL, z=REAL)
 SYMMETRIC, symmetric = record("SymmetricLanes", xx=REAL, xz=REAL, zz=REAL)
-MATRIX, matrix = record("MatrixLanes", xx=REAL, xz=REAL, zx=REAL, zz=REAL)
+_, matrix = record("MatrixLanes", xx=REAL, xz=REAL, zx=REAL, zz=REAL)
 load_pair, load_symmetric = loader(PAIR), loader(SYMMETRIC)
 
 
