@@ -29,38 +29,37 @@ def all_but(names):
 
 # For each habit that some formats cannot hold: their samples, and what the message must name.
 REFUSALS = {
-    "Latin-1 comment": (f"{XML} trace.sac", ""),
+    "Latin-1 comment": ("trace.sac", "# modèle"),
     "title rows": (
         all_but(
             """distances.txt depths.txt periods.txt pulse.txt amplitudes.txt times.txt speeds.txt
             curves.surf96 curves.mft96 deck.txt polynomial.txt planet.nd receivers.csv
             denied.txt reverberations.txt picks.pha picks.real picks.tomoatt
             picks.obs picks.cnv picks.arc picks.nordic picks.csv travel_times.csv events.csv stations.csv
-            stations.nll stations.velest layers.csv layers.velest"""
+            stations.nll stations.velest layers.csv layers.velest picks.xml stations.xml"""
         ),
         r"line [12]\b|Survey|title",
     ),
     "double spaced": ("mkmod96.in picks.obs picks.nordic survey.data", "line"),
     "tabs": (IN_COLUMNS, "tab"),
-    "lower case": (XML, ""),
-    "upper case": (f"{XML} job.toml profile.toml sites.txt sactof96.in get_fctp.in", ""),
+    "lower case": (XML, "case"),
+    "upper case": (
+        f"{XML} job.toml profile.toml sites.txt sactof96.in get_fctp.in",
+        "case|did you mean partition|check the name and the folder",
+    ),
     "semicolons": (
         f"""{XML} {IN_COLUMNS} job.toml depths.txt periods.txt pulse.txt speeds.txt hspec96.dat sdisp96.dat
         response.pz sites.txt sheet.txt polynomial.txt yannos.dat nms.dat stock_boule.dat CMTSOLUTION
-        picks.pha picks.real picks.tomoatt picks.obs survey.parms survey.invcov""",
-        "semicolons|decimal commas|decimal points",
+        picks.pha picks.real picks.tomoatt picks.obs survey.parms""",
+        "semicolons|decimal commas|decimal points|part the numbers",
     ),
-    "decimal commas": (all_but(" ".join(name for name in TEXT_READERS if ".csv" in name)), "decimal"),
-    "dates with points": (XML, ""),
-    "dates with names": (XML, ""),
-    "American dates": (f"{XML} picks.csv", "the day or the month first"),
-}
-# Their messages come from the parsers of XML and TOML, or name the first line or count that makes no sense.
-VAGUE = {
-    "title rows": f"{XML} trace.sac yannos.dat typed.sum",
-    "semicolons": f"{XML} job.toml polynomial.txt stock_boule.dat survey.parms survey.invcov",
-    "decimal commas": XML,
-    "American dates": XML,
+    "decimal commas": (
+        all_but(" ".join(name for name in TEXT_READERS if ".csv" in name)),
+        r"decimal|'[^']*\d,\d+Z?'",
+    ),
+    "dates with points": (XML, r"'0\d\.0\d\.20"),
+    "dates with names": (XML, r"'0\d-[JM]a[nr]-20"),
+    "American dates": (f"{XML} picks.csv", r"the day or the month first|AMZ'"),
 }
 
 
@@ -82,16 +81,23 @@ def outcome(name, content):
 
 
 @pytest.mark.parametrize("name", TEXT_READERS)
-def test_a_file_reads_as_the_clean_one_or_is_refused_with_the_cause(name):
+def test_a_file_reads_as_the_clean_one_or_is_refused_with_the_cause(name, caplog):
     text = Path(name).read_text()
     clean = read_as(name, text.encode())
     assert clean
     for habit, save in HABITS.items():
+        caplog.clear()
         found, (refusing, cause) = outcome(name, save(text)), REFUSALS.get(habit, ("", ""))
         if not isinstance(found, str) or name not in refusing.split():
             assert found == clean, habit
-        elif name not in VAGUE.get(habit, "").split():
-            assert re.search(cause, found), habit
+        else:
+            assert re.search(cause, caplog.text + found), habit
+
+
+@pytest.mark.parametrize("name", XML.split())
+def test_markup_above_a_declaration_is_not_taken_for_a_title(name):
+    joined = b"<first/>\n" + Path(name).read_bytes()
+    assert "line 2: this cannot be read as" in outcome(name, joined)
 
 
 @pytest.mark.parametrize("name", TEXT_READERS)

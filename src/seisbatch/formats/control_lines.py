@@ -45,6 +45,11 @@ class ControlLines:
             if (line := next(self._lines, None)) is None:
                 raise InputError.at(self._path, None, f"the file ends before {name}; add it")
             self.last = line
+        if is_comment(self.last.text):
+            raise self.last.error(
+                f"a comment stands where {name} should; start every title and comment with #, "
+                "or keep to the original's number of lines"
+            )
         return self.last
 
     def rest(self) -> list[Line]:

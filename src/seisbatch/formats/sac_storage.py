@@ -67,11 +67,19 @@ def load_sac_stream(stream: BinaryIO, name: str, *, header_only: bool = False) -
     for order in ("little", "big"):
         if int.from_bytes(version, order) in _VERSIONS:
             return _binary(stream, head, name, order, header_only)
-    first_words = decoded(io.BytesIO(head)).read().replace(",", " ").replace(";", " ").split()[:2]
+    opening = decoded(io.BytesIO(head)).read().strip()
+    first_words = opening.replace(",", " ").replace(";", " ").split()[:2]
     if not first_words or any(parse_number(word) is None for word in first_words):
-        found = "is empty" if not head else "is not a SAC file, or is cut short in its header"
-        raise InputError.at(name, None, f"this {found}; check the name, or write it again")
+        raise InputError.at(name, None, _why_not_sac(opening))
     return _TextReader(decoded(io.BytesIO(head + stream.read())), name).read()
+
+
+def _why_not_sac(opening: str) -> str:
+    if opening and "\0" not in opening:
+        first_line = quoted(opening.split("\n")[0])
+        return f"this is not a SAC file: it starts with {first_line}; check the name, or remove a title"
+    found = "is not a SAC file, or is cut short in its header" if opening else "is empty"
+    return f"this {found}; check the name, or write it again"
 
 
 def _ordered(words: "array[Any]", order: str) -> "array[Any]":

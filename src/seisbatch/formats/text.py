@@ -23,6 +23,7 @@ _REPEAT = re.compile(r"([1-9][0-9]?)\*(.+)")
 _DIGITS_AROUND_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+([eEdD][+-]?[0-9]+)?")
 _GROUPED_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DECIMAL = re.compile(r"[+-]?[0-9]*([.,])[0-9]+(?:[eEdD][+-]?[0-9]+)?")
+_RUN_TOGETHER = re.compile(r"[+-]?[0-9]*\.[0-9]+-[0-9]*\.[0-9]")
 _FAILED_CELL = r"#(?:N/A\b|NAME\?|[A-Z/0]{3,}!)"  # of a spreadsheet, such as #DIV/0!; it starts no comment
 _CONTENT = re.compile(rf"[^#!]*(?:{_FAILED_CELL}[^#!]*)*")
 _COMMENT = re.compile(rf"[ \t,;|]*(?!{_FAILED_CELL})#")
@@ -204,7 +205,8 @@ class Line(NamedTuple):
             value = parse_number(token)
             if value is None or not math.isfinite(value):
                 or_title = ", or put # before a title" * (not values and self.is_title())
-                raise self.error(f"{name} is {quoted(token)}; replace it with a finite number{or_title}")
+                cure = "part the numbers" if _RUN_TOGETHER.match(token) else "replace it with a finite number"
+                raise self.error(f"{name} is {quoted(token)}; {cure}{or_title}")
             values.append(value)
         if names and not values:
             raise self.error(f"there is nothing where {' '.join(names)} should be; check the lines above it")

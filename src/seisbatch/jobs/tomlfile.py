@@ -19,6 +19,7 @@ _SLIPS = {
     r'"[^"]*\\': "write / in paths, or put them in single quotes",
     r"=\s*[-+]?[0-9]+,[0-9]": "write decimal points, not commas",
     r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
+    r"^[^\"'#]*;": "write blanks and commas, not semicolons, and decimal points",
     "^[A-Za-z][^=]*$": "write key = value, or put # before a title",
     "": "text goes in quotes, and numbers are like 0.5 or 1e-3",
 }

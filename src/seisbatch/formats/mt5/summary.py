@@ -214,9 +214,12 @@ def _shown(estimate: Estimate, form: str, error_form: str = "") -> str:
 def read_summary(path: Path) -> Summary:
     """Its parts are found by their headings."""
     lines = list(Cursor(path, ".SUM file").rest())
-    if not lines or not (opening := _OPENING.fullmatch(lines[0].text)):
-        raise InputError.at(
-            path, None, "it does not open with 'Earthquake file:', a date and a time; check the name"
+    if not lines:
+        raise InputError.at(path, None, "there is nothing in it; check the name")
+    if not (opening := _OPENING.fullmatch(lines[0].text)):
+        raise lines[0].error(
+            f"{quoted(lines[0].text)} is not 'Earthquake file:', a date and a time; "
+            "check the name, or put # before a title"
         )
     starts = [number for number, line in enumerate(lines) if line.text.lstrip().startswith("--")]
     parts = [lines[first:stop] for first, stop in zip([0, *starts], [*starts, None], strict=True)]

@@ -155,7 +155,14 @@ def regrouped(model: BlockModel, path: Path | None, *, by_layer: bool) -> BlockM
 
 
 def values_in(lines: Iterable[Line], width: int = 10) -> Floats:
-    return np.array([value for line in lines if is_filled(line) for value in numbers_in(line, width)])
+    filled = list(filter(is_filled, lines))
+    if any(";" in line.content for line in filled):  # Then 2,5 alone on a line is one value too.
+        filled = [line if ";" in line.content else _with_decimal_point(line) for line in filled]
+    return np.array([value for line in filled for value in numbers_in(line, width)])
+
+
+def _with_decimal_point(line: Line) -> Line:
+    return line._replace(text=line.text.replace(",", "."))
 
 
 def read_block_values(path: Path, model: BlockModel, what: str) -> Floats:

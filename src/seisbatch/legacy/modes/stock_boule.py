@@ -73,7 +73,7 @@ def main(_: Options) -> None:
 def _value_of(line: Line) -> Line:
     """What follows the label, which ends with = or fills its columns."""
     return line._replace(
-        text=(line.text.partition("=")[2] if "=" in line.text else line.text[_VALUE_COLUMN:]).strip()
+        text=(line.text.partition("=")[2] if "=" in line.text else line.text[_VALUE_COLUMN:]).strip("; \t")
     )
 
 

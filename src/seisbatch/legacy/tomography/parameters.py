@@ -9,7 +9,7 @@ from pathlib import Path
 from seisbatch.errors import InputError
 from seisbatch.formats.sphypit.arrivals import CLASS_ERRORS_S
 from seisbatch.formats.sphypit.descriptor import words_of
-from seisbatch.formats.text import Line, is_filled, parse_number, read_lines
+from seisbatch.formats.text import Line, cure_for, is_filled, parse_number, read_lines
 from seisbatch.legacy.questions import piped_lines
 
 _ENDINGS = {
@@ -59,10 +59,8 @@ log = logging.getLogger(__name__)
 
 def _unknown(line: Line, name: str, known: Iterable[str]) -> InputError:
     close = difflib.get_close_matches(name, list(known), n=1)
-    return line.error(
-        f"{name!r} is not one of the manual's names; "
-        f"{f'did you mean {close[0]}?' if close else 'remove it, or put # before it'}"
-    )
+    usual = f"did you mean {close[0]}?" if close else "remove it, or put # before it"
+    return line.error(f"{name!r} is not one of the manual's names; {cure_for(name, usual)}")
 
 
 class Files(dict[str, Path]):
