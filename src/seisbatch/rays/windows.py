@@ -36,5 +36,5 @@ def window_spectra(signals: Floats, first_step: int, survey: Survey, *, fade_in:
     lead = steps[0] % period
     folded = np.zeros((*signals.shape[:-1], -(-(lead + len(steps)) // period) * period))
     folded[..., lead : lead + len(steps)] = weighted
-    spectra = np.fft.rfft(folded.reshape(*signals.shape[:-1], -1, period).sum(axis=-2))
+    spectra: Complexes = np.fft.rfft(folded.reshape(*signals.shape[:-1], -1, period).sum(axis=-2))
     return spectra[..., : survey.frequency_count] * (survey.dt_s / OVERSAMPLING)

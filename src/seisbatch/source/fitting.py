@@ -220,8 +220,9 @@ class Fitter:
         seen, made = (
             weights @ np.linalg.norm(traces, axis=1) for traces in (self.forward.data, fit.synthetics)
         )
-        sources = tuple(replace(each, moment_nm=each.moment_nm * seen / made) for each in fit.trial.subevents)
-        return fit._replace(trial=Trial(sources, fit.trial.shifts_s), synthetics=fit.synthetics * seen / made)
+        gain = float(seen / made)
+        sources = tuple(replace(each, moment_nm=each.moment_nm * gain) for each in fit.trial.subevents)
+        return fit._replace(trial=Trial(sources, fit.trial.shifts_s), synthetics=fit.synthetics * gain)
 
     def standard_errors(self, trial: Trial, describe: Callable[..., Floats] = described) -> Floats:
         """Of what `describe` gives, from the curvature of the misfit. Empty triangles stay empty."""

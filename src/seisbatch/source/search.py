@@ -174,7 +174,7 @@ def _divided(trial: Trial, delay_s: float | None, freedoms: Sequence[Freedom]) -
         ):
             if cut > 0 and min(early := shares[:cut].sum(), late := shares[cut:].sum()) > 0.02:
                 kept = replace(source, time_function=tuple(shares[:cut]), moment_nm=early * source.moment_nm)
-                delay = source.corners_s[cut] if delay_s is None else delay_s
+                delay = float(source.corners_s[cut]) if delay_s is None else delay_s
                 new = replace(
                     source,
                     time_function=tuple(shares[cut:]),

@@ -48,7 +48,8 @@ def water_level_deconvolution(
     decay = np.exp(-damping / size * np.arange(len(above)))
     frequencies = np.fft.rfftfreq(size, dt_s) - 1j * damping / (2 * np.pi * size * dt_s)
     divisor = np.fft.rfft(below * decay[: len(below)], size)
-    ratio = np.fft.rfft(above * decay, size) * levelled_inverse(divisor, water_level * abs(divisor).max())
+    inverse = levelled_inverse(divisor, water_level * float(abs(divisor).max()))
+    ratio = np.fft.rfft(above * decay, size) * inverse
     ratio *= np.exp(-2j * np.pi * frequencies * delay_s)
     if cosine_taper:
         ratio *= 0.5 + 0.5 * np.cos(np.pi * frequencies * dt_s)

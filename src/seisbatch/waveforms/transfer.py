@@ -64,9 +64,9 @@ def remove_response(
     if not water_level and not len(level_at_hz):
         frequencies[0] = 0.01 * frequencies[1]  # CPS's way around the zeros at the origin.
     gains = _sampled(response, frequencies)
-    level = water_level * abs(gains).max()
+    level = water_level * float(abs(gains).max())
     if len(level_at_hz):
-        level = abs(_sampled(response, np.array(level_at_hz, float))).min()
+        level = float(abs(_sampled(response, np.array(level_at_hz, float))).min())
     inverse = levelled_inverse(gains, level)
     return _filtered(traces, inverse if band_hz is None else inverse * _band_weights(frequencies, band_hz))
 

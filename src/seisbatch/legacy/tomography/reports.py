@@ -61,7 +61,7 @@ def _ray_lines(locations: Locations, entries: Floats) -> Iterator[str]:
         for row, corners in zip(
             rows, tracer.corners(starts[rows], picks.station[rows], picks.phase[rows]), strict=True
         ):
-            yield f"> {outputs.pick_name(picks, row)}\n"
+            yield f"> {outputs.pick_name(picks, int(row))}\n"
             yield from (
                 f"{east:.5f} {north:.5f} {depth:.3f}\n"
                 for north, east, depth in corners.tolist()
