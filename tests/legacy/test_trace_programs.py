@@ -426,10 +426,14 @@ def test_a_failure_is_one_line_and_a_closed_pipe_is_none(cps, legacy_path):
     ],
 )
 def test_programs_for_shell_loops_import_little(cps, line, heavy):
-    command = [*SEISBATCH, "legacy", *line.split()]
-    imports = execute(command, stdin=MOTION.decode(), env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
-    assert "seisbatch.legacy.programs" in imports
-    assert not re.findall(rf"\| +({heavy})$", imports, re.MULTILINE)
+    def imported(*command):
+        profile = execute(command, stdin=MOTION.decode(), env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+        return set(re.findall(r"\| +(\S+)$", profile, re.MULTILINE))
+
+    # From Python 3.14, logging itself loads dataclasses.
+    ours = imported(*SEISBATCH, "legacy", *line.split()) - imported(sys.executable, "-c", "import logging")
+    assert "seisbatch.legacy.programs" in ours
+    assert not ours & set(heavy.split("|"))
 
 
 def test_the_manuals_soil_layer_has_its_converted_wave(cps, legacy_path):
