@@ -11,7 +11,7 @@ import numpy as np
 from seisbatch.arrays import Array
 from seisbatch.errors import InputError
 from seisbatch.files import writing
-from seisbatch.formats.text import open_input
+from seisbatch.formats.text import open_input, require_output
 
 # By where it lies, damage to an archive raises any of these.
 _DAMAGE = (ValueError, EOFError, OSError, RuntimeError, zipfile.BadZipFile)
@@ -25,8 +25,7 @@ def write_archive(path: Path, mark: str, arrays: Mapping[str, Any]) -> None:
 
 def read_archive(path: Path, mark: str, writer: str) -> dict[str, Array]:
     """`writer` is the command that makes the file."""
-    if not path.exists():
-        raise InputError(f"{path} does not exist; run {writer} in this folder first")
+    require_output(path, writer)
     arrays = {}
     with open_input(path, f"output of {writer}") as stream, suppress(*_DAMAGE):
         arrays = dict(np.lib.npyio.NpzFile(stream))

@@ -8,13 +8,13 @@ import numpy as np
 
 from seisbatch.arrays import Floats
 from seisbatch.earth.slowness import SH, SV
-from seisbatch.errors import InputError
 from seisbatch.formats.control_lines import whole_number
 from seisbatch.formats.cseis96_dat import receiver_line
 from seisbatch.formats.fortran import e_format
 from seisbatch.formats.free_numbers import Records
 from seisbatch.formats.genray96_files import named_lines
 from seisbatch.formats.ray_lists import Receiver, receiver_of
+from seisbatch.formats.text import require_output
 from seisbatch.rays.arrivals import Found
 from seisbatch.rays.coefficients import Solid
 from seisbatch.rays.enumeration import MAX_RAYS
@@ -107,8 +107,7 @@ def _reals(values: Sequence[float]) -> str:
 
 
 def read_amplitudes(path: Path) -> Amplitudes:
-    if not path.exists():
-        raise InputError(f"{path} does not exist; run cseis96 in this folder first")
+    require_output(path, "cseis96")
     name, lines = named_lines(path, "file of arrivals")
     records, receivers, rows = Records(path, lines), [], []
     (count,) = records.whole(1, "the number of receivers", 1)

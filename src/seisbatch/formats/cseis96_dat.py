@@ -15,6 +15,7 @@ from seisbatch.formats.fortran import e_format, i_format
 from seisbatch.formats.free_numbers import Records
 from seisbatch.formats.genray96_files import named_lines
 from seisbatch.formats.ray_lists import Receiver, receiver_of
+from seisbatch.formats.text import require_output
 from seisbatch.rays.enumeration import MAX_RAYS
 
 CONTROL_PATH = Path("cseis96.dat")
@@ -107,8 +108,7 @@ def control_text(control: Control) -> str:
 
 
 def read_control(path: Path) -> Control:
-    if not path.exists():
-        raise InputError(f"{path} does not exist; run cprep96 in this folder first")
+    require_output(path, "cprep96")
     name, lines = named_lines(path, "control file")
     records = Records(path, lines)
     records.take(1, "the print switch")

@@ -9,7 +9,7 @@ from seisbatch.earth.slowness import SH
 from seisbatch.errors import InputError
 from seisbatch.formats.fortran import e_format, i_format
 from seisbatch.formats.free_numbers import Records
-from seisbatch.formats.text import Line, is_filled, read_lines
+from seisbatch.formats.text import Line, is_filled, read_lines, require_output
 from seisbatch.rays.codes import RayCode, headings
 from seisbatch.rays.enumeration import MAX_RAYS, Ends
 
@@ -80,8 +80,7 @@ class RayFile(NamedTuple):
 
 
 def read_ray_file(path: Path) -> RayFile:
-    if not path.exists():
-        raise InputError(f"{path} does not exist; run gprep96 in this folder first")
+    require_output(path, "gprep96")
     name, lines = named_lines(path, "ray file")
     records, rays = Records(path, lines), []
     source, receiver = records.take(2, "the depths of the source and the receiver")

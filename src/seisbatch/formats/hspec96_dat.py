@@ -11,7 +11,7 @@ from seisbatch.arrays import Floats
 from seisbatch.errors import FieldError, InputError
 from seisbatch.files import replacing
 from seisbatch.formats.fortran import e_format, i_format
-from seisbatch.formats.text import Line, is_filled, read_lines
+from seisbatch.formats.text import Line, is_filled, read_lines, require_output
 from seisbatch.waveforms.mechanisms import FUNCTIONS
 from seisbatch.waveforms.survey import Boundary, ReduceBy, Survey
 
@@ -98,8 +98,7 @@ def write_control(path: Path, control: Control) -> None:
 
 
 def read_control(path: Path) -> Control:
-    if not path.exists():
-        raise InputError(f"{path} does not exist; run {_maker(path)} in this folder first")
+    require_output(path, _maker(path))
     reader = _Reader(path)
     reduce_by = reader.code("the start-time rule", _REDUCTIONS)
     timing = reader.line()

@@ -57,6 +57,12 @@ def decoded(stream: BinaryIO) -> TextIO:
     return io.TextIOWrapper(buffered, encoding, errors="seisbatch-latin-1")
 
 
+def require_output(path: Path, program: str) -> None:
+    """For a file that an earlier step of a script, `program`, should have made."""
+    if not path.exists():
+        raise InputError(f"{path} does not exist; run {program} in this folder first")
+
+
 def open_input(path: Path, what: str) -> BinaryIO:
     try:
         return path.open("rb")

@@ -19,7 +19,7 @@ from seisbatch.legacy.rays.windows import (
     chosen_functions,
     padded_surveys,
 )
-from seisbatch.legacy.staleness import require_output
+from seisbatch.legacy.staleness import warn_if_stale
 from seisbatch.rays.coefficients import Solid
 from seisbatch.rays.sums import summed_spectra
 from seisbatch.waveforms.gather import Ray
@@ -41,7 +41,7 @@ log = logging.getLogger(__name__)
 
 
 def main(options: Options) -> None:
-    require_output(AMPLITUDE_PATH, "cseis96", CONTROL_PATH)
+    warn_if_stale(AMPLITUDE_PATH, CONTROL_PATH)
     amplitudes = read_amplitudes(AMPLITUDE_PATH)
     name, (source_x, depth), receivers, found, _ = amplitudes
     writer = Writer(options, receivers, chosen_functions(options), name, "cpulse96")

@@ -8,14 +8,14 @@ from seisbatch.formats.ray_handover import SPECTRA_PATH, read_arrays
 from seisbatch.formats.ray_lists import Receiver
 from seisbatch.legacy.flags import Options
 from seisbatch.legacy.rays.windows import TRACE_FLAGS, Writer
-from seisbatch.legacy.staleness import require_output
+from seisbatch.legacy.staleness import warn_if_stale
 from seisbatch.waveforms.gather import Ray
 
 FLAGS = TRACE_FLAGS
 
 
 def main(options: Options) -> None:
-    require_output(SPECTRA_PATH, "genray96", RAY_PATH)
+    warn_if_stale(SPECTRA_PATH, RAY_PATH)
     arrays = read_arrays(SPECTRA_PATH, "genray96")
     receivers = [
         Receiver(abs(x), dt, int(npts), *rest) for x, dt, npts, *rest in arrays["receivers"].tolist()

@@ -9,6 +9,7 @@ from seisbatch.errors import InputError
 from seisbatch.formats.model96 import read_model96
 from seisbatch.formats.sdisp96_dat import read_control
 from seisbatch.formats.surface_handover import Handover, write_handover
+from seisbatch.formats.text import require_output
 from seisbatch.legacy.flags import Flag, Options
 from seisbatch.legacy.surface.names import Files, control_path, model_listing
 from seisbatch.surface import checks
@@ -26,8 +27,7 @@ log = logging.getLogger(__name__)
 
 def main(options: Options) -> None:
     path = control_path(options)
-    if not path.exists():
-        raise InputError(f"{path} does not exist; run {options.program[0]}prep96 in this folder first")
+    require_output(path, f"{options.program[0]}prep96")
     control = read_control(path)
     model = read_model96(control.model_name).renamed(control.model_name)
     checks.require_stable(model)

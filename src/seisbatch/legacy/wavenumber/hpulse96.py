@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from seisbatch.formats.file96 import write_file96
 from seisbatch.formats.hspec96_dat import CONTROL_PATH, PLANE_WAVE_PATH
 from seisbatch.formats.hspec96_grn import GRN_PATH, GrnFile
+from seisbatch.formats.text import require_output
 from seisbatch.legacy.flags import Options
 from seisbatch.legacy.pulse_flags import PULSE_FLAGS, choose_pulse
-from seisbatch.legacy.staleness import require_output
+from seisbatch.legacy.staleness import warn_if_stale
 from seisbatch.waveforms.gather import Gather, oriented_trace
 from seisbatch.waveforms.instants import Instant
 from seisbatch.waveforms.pulses import Synthesis
@@ -17,7 +18,8 @@ FLAGS = PULSE_FLAGS
 
 
 def main(options: Options) -> None:
-    require_output(GRN_PATH, "hspec96", CONTROL_PATH, PLANE_WAVE_PATH)
+    require_output(GRN_PATH, "hspec96")
+    warn_if_stale(GRN_PATH, CONTROL_PATH, PLANE_WAVE_PATH)
     with GRN_PATH.open("rb") as stream:
         write_file96(sys.stdout.buffer, _gathers(GrnFile(GRN_PATH, stream), options))
 
