@@ -5,12 +5,15 @@ rank    the first task of rank 1 fails, and rank 0 is slow enough to leave it on
 fill    the output's disk fills up as the second task starts
 finish  it fills up as the result is being written
 slow    every task takes another half second while there is a file named slow beside the output
+signal  SIGTERM comes while PETSc has called back for a product
+memory  rank 1 runs out of memory there
 """
 
+import signal
 import sys
 import time
 from contextlib import suppress
-from functools import partial
+from functools import partial, partialmethod
 from itertools import count
 
 from seisbatch.batch.launch import launched_rank
@@ -57,7 +60,19 @@ def publish_on_a_full_disk(self, results):
     publish(self, filling())
 
 
+def product_with_mishap(product, *arguments):
+    if MISHAP == "signal":
+        signal.raise_signal(signal.SIGTERM)
+    elif launched_rank() == 1:
+        raise MemoryError
+    product(*arguments)
+
+
 World.from_root = tampered
+if MISHAP in ("signal", "memory"):
+    from seisbatch.tomography.petsc import _Operator
+
+    _Operator.mult = partialmethod(partial(product_with_mishap, _Operator.mult))
 if MISHAP == "finish":
     Run.publish = publish_on_a_full_disk
 sys.exit(main(sys.argv[2:]))

@@ -7,8 +7,9 @@ import subprocess
 import numpy as np
 import pytest
 from support import networks
-from support.commands import SEISBATCH, refused
+from support.commands import SEISBATCH, execute, on_ranks, refused
 from support.commands import seisbatch as command
+from support.faults import SABOTAGE
 
 import seisbatch
 
@@ -83,6 +84,22 @@ def test_ranks_and_solvers_agree(folder, by_scipy, ranks, tracer, keys):
 )
 def test_a_failed_solve_is_an_error(folder, options, words):
     assert words in refused(*job(folder, 2, tracer="layered", petsc_options=options), cwd=folder)
+
+
+@pytest.mark.parametrize(
+    ("mishap", "ranks", "status", "words"),
+    [
+        ("signal", 1, os.EX_TEMPFAIL, "stopped by SIGTERM"),
+        ("signal", 2, os.EX_TEMPFAIL, "stopped by SIGTERM"),
+        ("memory", 2, 1, "rank 1: out of memory"),
+    ],
+)
+def test_what_interrupts_a_product_is_not_blamed_on_petsc(folder, tmp_path, mishap, ranks, status, words):
+    _, path, *_ = job(folder, ranks, solver="petsc", tracer="layered", matrix="unassembled")
+    sabotaged = [*SABOTAGE, mishap, "run", path, "--output", tmp_path / "out.h5"]
+    done = execute(on_ranks(ranks, sabotaged), check=False, timeout=60)
+    assert words in done.stderr
+    assert done.returncode == status
 
 
 def test_a_killed_run_resumes_on_other_ranks(folder, by_scipy):

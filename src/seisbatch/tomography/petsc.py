@@ -162,6 +162,8 @@ def _petsc_errors(petsc: Any) -> Iterator[None]:
     try:
         yield
     except petsc.Error as error:
+        if error.__cause__ is not None:  # Ours, from within `_Operator`: a signal, or one rank's failure.
+            raise error.__cause__ from None
         lines = [line.partition("] ")[2] for line in str(error).splitlines()[1:] if "() at " not in line]
         raise SharedError(
             f"PETSc failed: {' '.join(filter(None, lines)) or error.ierr}; check petsc_options, "
